@@ -1,0 +1,1 @@
+"""A T-count optimiser for Qiskit that cancels spider nests and proves its results."""

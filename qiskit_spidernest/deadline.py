@@ -1,0 +1,40 @@
+"""When to stop: a time limit, and a flag that native code polls."""
+
+from __future__ import annotations
+
+import math
+import time
+
+import numpy as np
+
+
+class Deadline:
+    """Expires after `seconds` (never, if None), or when it or its parent is cancelled."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self.flag = np.zeros(1, dtype=np.uint8)
+
+    @property
+    def seconds_left(self) -> float:
+        """The time until expiry: infinite without a limit, zero once it has passed."""
+        return 0.0 if self.flag[0] else max(0.0, self._end - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        """Whether work should stop now."""
+        return self.seconds_left == 0
+
+    def cancel(self) -> None:
+        """Expire at once, on every thread."""
+        self.flag[0] = 1
+
+    def within(self, seconds: float) -> Deadline:
+        """A deadline at most `seconds` away, which shares this one's cancellation."""
+        sooner = Deadline(min(seconds, self.seconds_left))
+        sooner.flag = self.flag
+        return sooner
+
+    def __reduce__(self) -> tuple[type[Deadline], tuple[float]]:
+        # Clocks differ between machines, so what travels is the time that is left.
+        return Deadline, (self.seconds_left,)

@@ -1,0 +1,1 @@
+"""Lowering the T-count: the walk, the search, Toffoli-level rewrites and ancillas."""

@@ -1,0 +1,1 @@
+"""The intermediate form: a circuit as Clifford gates, numbered rotations and fences."""

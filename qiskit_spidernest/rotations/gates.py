@@ -1,0 +1,85 @@
+"""The gate list, which every stage of the optimiser reads and returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit.circuit import CircuitInstruction, ParameterExpression
+
+Angle: TypeAlias = float | ParameterExpression
+Rows: TypeAlias = NDArray[np.int64]
+
+
+class Op(IntEnum):
+    """The first entry of a row. `_native/common/gates.hpp` has the same numbers."""
+
+    # (op, qubit, 0), with Qiskit's matrices.
+    H = 0
+    X = 1
+    Y = 2
+    Z = 3
+    S = 4
+    SDG = 5
+    SX = 6
+    SXDG = 7
+    # (op, first qubit, second qubit); the control comes first.
+    CX = 8
+    CZ = 9
+    SWAP = 10
+    # (op, qubit, rotation number). RZ is exp(-i θ Z / 2), with θ no multiple of π/4.
+    T = 11
+    TDG = 12
+    RZ = 13
+    # (FENCE, 0, fence index), followed at once by its pins, (op, qubit, fence index). The fence
+    # commutes with whatever commutes with its pins: a control has a Z pin, a measured wire both.
+    FENCE = 14
+    PIN_Z = 15
+    PIN_X = 16
+
+
+@dataclass(frozen=True, eq=False)
+class GateList:
+    """A circuit as an array. Stages never change one: they build another with `replace`.
+
+    Attributes:
+        num_qubits: The width.
+        rows: One row of three integers per gate, in circuit order; see `Op`.
+        phase: The global phase in radians.
+        angles: The angle of each RZ row, by rotation number.
+        fences: The instructions that pass through unchanged, by fence index.
+    """
+
+    num_qubits: int
+    rows: Rows
+    phase: Angle = 0.0
+    angles: dict[int, Angle] = field(default_factory=dict)
+    fences: tuple[CircuitInstruction, ...] = ()
+
+
+def is_t(rows: Rows) -> NDArray[np.bool_]:
+    """Mark the T and T† rows."""
+    return (rows[:, 0] == Op.T) | (rows[:, 0] == Op.TDG)
+
+
+def is_rotation(rows: Rows) -> NDArray[np.bool_]:
+    """Mark the rows that carry a rotation number."""
+    return (rows[:, 0] >= Op.T) & (rows[:, 0] <= Op.RZ)
+
+
+def is_two_qubit(rows: Rows) -> NDArray[np.bool_]:
+    """Mark the rows whose last entry is a second qubit."""
+    return (rows[:, 0] >= Op.CX) & (rows[:, 0] <= Op.SWAP)
+
+
+def count_t(rows: Rows) -> int:
+    """Count the T and T† gates."""
+    return int(np.count_nonzero(is_t(rows)))
+
+
+def count_two_qubit(rows: Rows) -> int:
+    """Count the two-qubit gates, a swap as three."""
+    return int(np.count_nonzero(is_two_qubit(rows)) + 2 * np.count_nonzero(rows[:, 0] == Op.SWAP))

@@ -1,0 +1,55 @@
+"""The rewrites that stages report, and from which a certificate is written.
+
+Steps name rotations by number and never mention a sign, a Pauli or a position. They therefore
+stay valid when commuting gates are reordered, when the Clifford gates are resynthesised, and when
+a T is respelt as T† and S. Whoever replays a step works out the Clifford that it leaves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from qiskit_spidernest.rotations.gates import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Merges:
+    """Fusions of rotations about one axis, in order: a row (earlier, later) for each.
+
+    The sum keeps the later number, or joins the Clifford frame if it is a multiple of π/2.
+    """
+
+    pairs: Rows
+
+
+class Nest(NamedTuple):
+    """T rotations replaced by others that differ from them by a spider nest.
+
+    All the rotations named, factors included, commute and can be brought side by side. Removing
+    two and adding none is a merge.
+
+    Attributes:
+        removed: The rotations that go.
+        added: For each new rotation, its unused number and the rotations (present before this
+            step) whose axes multiply to its axis.
+    """
+
+    removed: list[int]
+    added: list[tuple[int, list[int]]]
+
+
+Step: TypeAlias = Merges | Nest
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """Everything done to one circuit.
+
+    Attributes:
+        steps: The rewrites of its own gates, in order.
+        blocks: For the fence index of each control-flow operation, a derivation per block.
+    """
+
+    steps: list[Step] = field(default_factory=list)
+    blocks: dict[int, list[Derivation]] = field(default_factory=dict)
