@@ -1,0 +1,1 @@
+"""Equivalence checks, certificates and the validation of results."""

@@ -1,0 +1,135 @@
+"""The check that every optimised circuit passes before it is returned."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from qiskit.circuit import (
+    Barrier,
+    ControlFlowOp,
+    Delay,
+    Instruction,
+    ParameterExpression,
+    QuantumCircuit,
+)
+from qiskit.circuit.library import UnitaryGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator, Statevector, random_statevector
+
+from qiskit_spidernest.errors import ValidationError
+from qiskit_spidernest.verification.certificate import Certificate
+from qiskit_spidernest.verification.checker import Rejected, replay
+from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
+
+__all__ = ["validate"]
+
+# Work is counted in amplitudes updated, so that the same checks run on every machine.
+_BUDGET = 80_000_000
+_WORK_PER_GATE = 8_000
+_MOST_QUBITS = 20
+_TOLERANCE = 1e-9
+
+
+def validate(
+    original: QuantumCircuit, optimised: QuantumCircuit, certificate: Certificate
+) -> EquivalenceResult:
+    """Prove that an optimised circuit is the original, global phase included.
+
+    The certificate is always replayed. Where it takes under about a second, Qiskit's simulators
+    give a second opinion: on the whole unitary, or else on a random state.
+
+    Returns:
+        An `equivalent` result whose method lists the checks that ran.
+
+    Raises:
+        ValidationError: If any of them fails.
+    """
+    try:
+        phase = replay(original, optimised, certificate)
+    except Rejected as rejection:
+        raise ValidationError(f"the certificate was rejected: {rejection}") from rejection
+    if isinstance(phase, ParameterExpression) or abs(math.remainder(phase, math.tau)) > _TOLERANCE:
+        raise ValidationError(f"the optimised circuit is off by a global phase of {phase}")
+    try:
+        method, remark = _simulate(original, optimised)
+    except QiskitError:
+        method, remark = None, "Qiskit cannot simulate the circuits"
+    return EquivalenceResult(
+        Verdict.EQUIVALENT,
+        "certificate" if method is None else f"certificate+{method}",
+        f"the certificate replays; {remark}",
+        phase=0.0,
+    )
+
+
+def _simulate(original: QuantumCircuit, optimised: QuantumCircuit) -> tuple[str | None, str]:
+    """Compare by the best simulation within budget; return its name and a remark."""
+    width = original.num_qubits
+    if optimised.num_qubits != width:
+        return None, "circuits with ancillas are not simulated"
+    if not 0 < width <= _MOST_QUBITS or not _affordable(len(original) + len(optimised), width):
+        return None, "the circuits were not simulated, given their size"
+    (a, whole_a), (b, whole_b) = _gates_only(original), _gates_only(optimised)
+    scope = "" if whole_a and whole_b else " (gates only, parameters sampled)"
+    gates = _cost(a) + _cost(b)
+    if _affordable(gates, 2 * width):
+        method, remark = "unitary", "the unitaries agree"
+        error = np.abs(Operator(a).data - Operator(b).data).max()
+    elif _affordable(gates, width):
+        method, remark = "statevector", "the circuits agree on a random state"
+        state: Statevector = random_statevector(2**width, seed=0)
+        error = np.linalg.norm(state.evolve(a).data - state.evolve(b).data)
+    else:
+        return None, "the circuits were not simulated, given their size"
+    if not error <= _TOLERANCE:
+        raise ValidationError(f"{method} simulation found the circuits to differ by {error:.3g}")
+    return method, remark + scope
+
+
+def _affordable(gates: int, index_bits: int) -> bool:
+    return max(gates, 1) * (_WORK_PER_GATE + 2**index_bits) <= _BUDGET
+
+
+def _cost(circuit: QuantumCircuit) -> int:
+    """The number of gates, a wide one counting for as many as its matrix is worth."""
+    return sum(4 ** max(0, len(instruction.qubits) - 3) for instruction in circuit.data)
+
+
+def _gates_only(circuit: QuantumCircuit) -> tuple[QuantumCircuit, bool]:
+    """A stand-in that Qiskit can simulate, and whether it is the whole circuit.
+
+    The optimiser never relies on what a fence does, so its rewrites still hold when measurements
+    and opaque gates are left out, and when every block of control flow runs once.
+    """
+    result = QuantumCircuit(circuit.num_qubits)
+    whole = _append_gates(result, circuit, range(circuit.num_qubits))
+    values = {parameter: _sample(parameter.name) for parameter in result.parameters}
+    return (result.assign_parameters(values), False) if values else (result, whole)
+
+
+def _append_gates(result: QuantumCircuit, circuit: QuantumCircuit, wires: Sequence[int]) -> bool:
+    whole = True
+    result.global_phase += circuit.global_phase
+    wire_of = dict(zip(circuit.qubits, wires, strict=True))
+    for instruction in circuit.data:
+        operation = instruction.operation
+        qubits = [wire_of[qubit] for qubit in instruction.qubits]
+        if instruction.is_standard_gate() or isinstance(operation, UnitaryGate):
+            result.append(operation, qubits, copy=False)
+        elif isinstance(operation, ControlFlowOp):
+            whole = False
+            for block in operation.blocks:
+                _append_gates(result, block, qubits)
+        elif not isinstance(operation, Instruction):
+            result.append(operation, qubits, copy=False)
+        elif operation.definition is not None:
+            whole &= _append_gates(result, operation.definition, qubits)
+        else:
+            whole &= isinstance(operation, Barrier | Delay)
+    return whole
+
+
+def _sample(name: str) -> float:
+    return float(np.random.default_rng(list(name.encode())).uniform(0.1, 1))

@@ -1,0 +1,69 @@
+"""What an equivalence check answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from qiskit.circuit import Parameter, ParameterExpression, QuantumCircuit
+
+__all__ = ["Counterexample", "EquivalenceResult", "Verdict"]
+
+
+class Verdict(StrEnum):
+    """How two circuits compare. Each member equals its lower-case name as a string."""
+
+    EQUIVALENT = "equivalent"
+    EQUIVALENT_UP_TO_GLOBAL_PHASE = "equivalent_up_to_global_phase"
+    PROBABLY_EQUIVALENT = "probably_equivalent"
+    NOT_EQUIVALENT = "not_equivalent"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An input on which two circuits differ by more than a phase.
+
+    Attributes:
+        preparation: A Clifford circuit that makes the input from |0...0>.
+        difference: What differs, in words.
+        parameters: The values to give to unbound parameters.
+    """
+
+    preparation: QuantumCircuit
+    difference: str
+    parameters: dict[Parameter, float] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return self.difference
+
+
+@dataclass(frozen=True)
+class EquivalenceResult:
+    """The outcome of comparing circuit `a` with circuit `b`. It is truthy only when proved.
+
+    Attributes:
+        verdict: One of the five verdicts.
+        method: What decided; methods that all ran are joined by "+". "none" if nothing did.
+        reason: A sentence for people.
+        counterexample: The witness of a `not_equivalent` verdict.
+        phase: The angle φ with b = exp(iφ) a, where it is known.
+        up_to_global_phase: Whether the caller accepts a difference in global phase.
+    """
+
+    verdict: Verdict
+    method: str = "none"
+    reason: str = ""
+    counterexample: Counterexample | None = None
+    phase: float | ParameterExpression | None = None
+    up_to_global_phase: bool = False
+
+    def __bool__(self) -> bool:
+        if self.verdict == Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE:
+            return self.up_to_global_phase
+        return self.verdict == Verdict.EQUIVALENT
+
+    def __str__(self) -> str:
+        method = "" if self.method == "none" else f" ({self.method})"
+        reason = f": {self.reason}" if self.reason else ""
+        return f"{self.verdict}{method}{reason}"
