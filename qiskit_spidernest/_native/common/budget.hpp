@@ -1,0 +1,41 @@
+// How much a search may still do.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+
+namespace spidernest {
+
+// Work is counted, in about a nanosecond each, so results do not depend on the machine's load.
+// The clock and the cancel flag are those of a Python `Deadline`.
+class Budget {
+public:
+    Budget(std::int64_t work, double seconds, const std::uint8_t* cancel_flag)
+        : work_(work), seconds_(seconds), cancel_flag_(cancel_flag) {}
+
+    void spend(std::int64_t work) { spent_ += work; }
+    std::int64_t spent() const { return spent_; }
+    std::int64_t left() const { return work_ - spent_; }
+
+    // Out of time, or cancelled. The clock is read only after some work has been spent.
+    bool interrupted() {
+        if (!interrupted_ && spent_ >= next_poll_) {
+            next_poll_ = spent_ + 100'000;
+            std::chrono::duration<double> elapsed = Clock::now() - start_;
+            interrupted_ = *cancel_flag_ || elapsed.count() >= seconds_;
+        }
+        return interrupted_;
+    }
+    bool exhausted() { return left() <= 0 || interrupted(); }
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    std::int64_t work_, spent_ = 0, next_poll_ = 0;
+    double seconds_;
+    const volatile std::uint8_t* cancel_flag_;
+    Clock::time_point start_ = Clock::now();
+    bool interrupted_ = false;
+};
+
+}  // namespace spidernest
