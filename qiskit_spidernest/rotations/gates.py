@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import CircuitInstruction, ParameterExpression
 
+from qiskit_spidernest.rotations.source import Source
+
 Angle: TypeAlias = float | ParameterExpression
 Rows: TypeAlias = NDArray[np.int64]
 
@@ -51,6 +53,7 @@ class GateList:
         phase: The global phase in radians.
         angles: The angle of each RZ row, by rotation number.
         fences: The instructions that pass through unchanged, by fence index.
+        source: What the reader kept for the writer; None for a list made from nothing.
     """
 
     num_qubits: int
@@ -58,6 +61,7 @@ class GateList:
     phase: Angle = 0.0
     angles: dict[int, Angle] = field(default_factory=dict)
     fences: tuple[CircuitInstruction, ...] = ()
+    source: Source | None = None
 
 
 def is_t(rows: Rows) -> NDArray[np.bool_]:

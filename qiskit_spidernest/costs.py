@@ -1,0 +1,69 @@
+"""What a circuit costs on a fault-tolerant machine."""
+
+from __future__ import annotations
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+from qiskit.circuit import AnnotatedOperation, Gate, QuantumCircuit
+
+from qiskit_spidernest.rotations.gates import GateList, Op, count_t, count_two_qubit
+from qiskit_spidernest.rotations.reading import control_flow, read_circuit
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The costs of a circuit once its gates are spelt in Cliffords, T gates and Z rotations.
+
+    Every block of a control-flow operation counts once, whether it runs never or many times.
+
+    Attributes:
+        t_count: The T and T† gates. An `rz(π/4)` is one and a Toffoli seven.
+        two_qubit_count: The two-qubit gates. A CZ is one, an `rzz` two, a swap three and a
+            Toffoli six.
+        t_depth: The most T gates on any path through the circuit, plus that of each block.
+        rotation_count: The rotations by other angles, symbolic ones included.
+        opaque_count: The gates that have no exact spelling of this kind and are kept as they are,
+            such as those with three controls. They add nothing to `t_count`.
+    """
+
+    t_count: int
+    two_qubit_count: int
+    t_depth: int
+    rotation_count: int
+    opaque_count: int = 0
+
+    @classmethod
+    def from_circuit(cls, circuit: QuantumCircuit) -> Costs:
+        """Measure a circuit."""
+        return measure_costs(read_circuit(circuit))
+
+
+def measure_costs(gates: GateList) -> Costs:
+    """Measure a gate list, with the blocks of its control-flow operations."""
+    from qiskit_spidernest._native import _engine
+
+    kept = [f for f in gates.fences if isinstance(f.operation, Gate | AnnotatedOperation)]
+    own = Costs(
+        t_count=count_t(gates.rows),
+        two_qubit_count=count_two_qubit(gates.rows) + sum(len(f.qubits) == 2 for f in kept),
+        t_depth=_engine.t_depth(gates.num_qubits, gates.rows),
+        rotation_count=int(np.count_nonzero(gates.rows[:, 0] == Op.RZ)),
+        opaque_count=len(kept),
+    )
+    parts = [own, *map(Costs.from_circuit, _blocks(gates))]
+    return Costs(*map(sum, zip(*map(astuple, parts), strict=True)))
+
+
+def t_count(circuit: QuantumCircuit) -> int:
+    """Count the T gates of a circuit, however they are spelt.
+
+    An `rz(π/4)` is one and a Toffoli seven. Rotations by other angles, and gates with three or more
+    controls, are not counted: see `Costs`. Each control-flow block counts once.
+    """
+    gates = read_circuit(circuit)
+    return count_t(gates.rows) + sum(map(t_count, _blocks(gates)))
+
+
+def _blocks(gates: GateList) -> list[QuantumCircuit]:
+    return [block for blocks in control_flow(gates).values() for block in blocks]
