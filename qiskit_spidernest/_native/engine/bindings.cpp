@@ -1,0 +1,119 @@
+// The boundary with Python; _engine.pyi documents it.
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "common/arrays.hpp"
+#include "engine/gadgets.hpp"
+#include "engine/kernel.hpp"
+#include "engine/reed_muller.hpp"
+#include "engine/sweeps.hpp"
+#include "engine/walk.hpp"
+
+using namespace spidernest;
+using namespace nb::literals;
+
+namespace {
+
+template <class Work>
+auto without_gil(Work work) {
+    nb::gil_scoped_release released;
+    return work();
+}
+
+const std::uint8_t never_cancelled = 0;
+
+Budget unlimited() { return {INT64_MAX, 1e300, &never_cancelled}; }
+
+void bind_sweeps(nb::module_& module) {
+    module.def("merge_rotations", [](int num_qubits, RowsIn rows, nb::callable add_angles) {
+        const GateSpan gates = gates_from(rows, num_qubits);
+        const AddAngles ask = [&](const Gate& earlier, const Gate& later, bool opposite) {
+            nb::gil_scoped_acquire held;
+            return nb::cast<std::optional<int>>(
+                add_angles(int(earlier.op), earlier.other, int(later.op), later.other, opposite));
+        };
+        Merged merged = without_gil([&] { return merge_rotations(num_qubits, gates, ask); });
+        const std::size_t count = merged.pairs.size();
+        return nb::make_tuple(to_rows(std::move(merged.gates)),
+                              to_array<std::int64_t>(std::move(merged.pairs), {count, 2}),
+                              merged.eighths);
+    });
+    module.def("commuting_runs", [](int num_qubits, RowsIn rows) {
+        auto starts = commuting_runs(num_qubits, gates_from(rows, num_qubits));
+        const std::size_t count = starts.size();
+        return to_array<std::int64_t>(std::move(starts), {count});
+    });
+    module.def("t_depth", [](int num_qubits, RowsIn rows) {
+        return t_depth(num_qubits, gates_from(rows, num_qubits));
+    });
+}
+
+void bind_kernel(nb::module_& module) {
+    module.def("instruction_sets", instruction_sets);
+    module.def("use_instruction_set", use_instruction_set);
+    module.def("decode_reed_muller", [](Word word, int n) {
+        if (n < 0 || n > most_exact_columns || (n < 6 && word >> (1 << n)))
+            throw std::invalid_argument("the word must have 2^n bits, with n from 0 to 6");
+        Budget budget = unlimited();
+        return decode_reed_muller(word, n, budget);
+    });
+    module.def("best_move", [](MatrixIn matrix, std::uint64_t seed) {
+        Matrix rows = bits_from(matrix);
+        normalise(rows);
+        Random random(seed);
+        Budget budget = unlimited();
+        const auto moved = MoveFinder(random, budget).step(rows, INT32_MAX);
+        return to_matrix(moved.value_or(rows), matrix.shape(1));
+    });
+    module.def("reduce_matrix", [](MatrixIn matrix, std::uint64_t seed, std::int64_t work,
+                                   double seconds, FlagIn flag) {
+        const int columns = int(matrix.shape(1));
+        const Matrix rows = without_gil([&] {
+            Random random(seed);
+            Budget budget(work, seconds, flag.data());
+            return Kernel(random, budget).search(bits_from(matrix), columns);
+        });
+        return to_matrix(rows, columns);
+    });
+}
+
+void bind_rotations(nb::module_& module) {
+    nb::class_<Gadgets>(module, "Region")
+        .def("matrix", [](const Gadgets& self) { return to_matrix(self.rows, self.columns()); })
+        .def("replaced_by", [](const Gadgets& self, MatrixIn matrix, Id first_id) {
+            if (int(matrix.shape(1)) != self.columns())
+                throw std::invalid_argument("the matrix must have the region's columns");
+            return self.replaced_by(bits_from(matrix), first_id);
+        });
+
+    using Released = nb::call_guard<nb::gil_scoped_release>;
+    nb::class_<RotationList>(module, "RotationList")
+        .def(nb::new_([](int num_qubits, RowsIn rows) {
+            return push_cliffords(num_qubits, gates_from(rows, num_qubits)).rotations;
+        }))
+        .def_prop_ro("t_count", &RotationList::t_count)
+        .def("copy", [](const RotationList& self) { return self; })
+        .def("apply", apply_all, Released())
+        .def("regions", [](const RotationList& self, std::size_t fewest_rows, bool late) {
+            std::vector<Gadgets> regions;
+            for (const auto& layer : layers_of(self.nodes, late))
+                if (layer.size() >= fewest_rows) regions.emplace_back(self.nodes, layer);
+            return regions;
+        }, Released())
+        .def("walk", [](const RotationList& self, std::uint64_t seed, int reach, Id first_id,
+                        std::int64_t work, double seconds, FlagIn flag) {
+            Budget budget(work, seconds, flag.data());
+            return without_gil([&] { return walk(self, seed, reach, first_id, budget); });
+        });
+}
+
+}  // namespace
+
+NB_MODULE(_engine, module) {
+    bind_sweeps(module);
+    bind_kernel(module);
+    bind_rotations(module);
+}

@@ -1,0 +1,24 @@
+// A region as a gadget matrix, and the way back from a new matrix to a step.
+#pragma once
+
+#include "common/rotation_list.hpp"
+#include "engine/moves.hpp"
+
+namespace spidernest {
+
+struct Gadgets {
+    std::vector<Id> ids, basis;  // of the rows, and of the columns
+    Matrix rows;
+
+    Gadgets(const std::vector<Node>& nodes, const std::vector<int>& positions);
+
+    int columns() const { return int(basis.size()); }
+
+    // The step that turns the rows into these. New rotations are numbered from `next_id` on.
+    Nest replaced_by(Matrix others, Id& next_id) const;
+};
+
+// The T rotations in layers, each an antichain: every one as early as it can go, or as late.
+std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, bool late);
+
+}  // namespace spidernest

@@ -1,0 +1,80 @@
+#include "engine/kernel.hpp"
+
+#include "engine/reed_muller.hpp"
+#include "engine/tuning.hpp"
+
+namespace spidernest {
+
+Matrix Kernel::descend(Matrix rows) {
+    const int patience = int(KNOB("PATIENCE", 30));
+    while (std::optional<Matrix> next = finder_.step(rows, patience)) {
+        if (next->size() > rows.size()) break;  // directions were confused by their hash
+        const bool gained = next->size() < rows.size();
+        rows = std::move(*next);
+        if (!gained || budget_.interrupted()) break;
+    }
+    return rows;
+}
+
+// Grows a flat from one point, four times doubling it by a coset that holds many points.
+Matrix Kernel::kicked(Matrix rows) {
+    Matrix cosets = rows;
+    cosets.push_back(rows[0] ^ rows[0]);
+    Matrix flat{cosets[random_.below(cosets.size())]};
+    for (Bits& coset : cosets) coset ^= flat[0];
+    for (int dimension = 0; dimension < 4; ++dimension) {
+        std::sort(cosets.begin(), cosets.end());
+        const Bits* chosen = nullptr;
+        int best_score = -1;
+        for (auto run = cosets.begin(); run != cosets.end();) {
+            const auto end = std::find_if(run, cosets.end(), [&](const Bits& c) { return c != *run; });
+            const int score = 1024 * int(end - run) + random_.below(std::size_t(KNOB("NOISE", 1500)));
+            if (run->any() && score > best_score) chosen = &*run, best_score = score;
+            run = end;
+        }
+        if (!chosen) return rows;
+        const Bits direction = *chosen;
+        for (int i = 0; i < 1 << dimension; ++i) flat.push_back(flat[i] ^ direction);
+        const int pivot = direction.first();
+        for (Bits& coset : cosets)
+            if (coset[pivot]) coset ^= direction;
+    }
+    rows.insert(rows.end(), flat.begin(), flat.end());
+    normalise(rows);
+    budget_.spend(400 * rows.size());
+    return rows;
+}
+
+Matrix Kernel::decoded(const Matrix& rows, int columns) {
+    Word word = 0;
+    for (const Bits& row : rows) word ^= Word{1} << row.data()[0];
+    word = decode_reed_muller(word, columns, budget_);
+    Matrix lightest;
+    for_each_one(&word, 1, [&](int row) { lightest.emplace_back(columns).data()[0] = row; });
+    return lightest;
+}
+
+Matrix Kernel::wander(const Matrix& rows, int columns) {
+    if (rows.empty()) return rows;
+    if (columns <= most_exact_columns)
+        if (Matrix lightest = decoded(rows, columns); lightest.size() < rows.size()) return lightest;
+    if (random_.below(100) >= KNOB("KICK", 30)) return descend(rows);
+    Matrix next = kicked(rows);
+    for (int more = int(KNOB("KICKS", 0)); more > 0 && !next.empty() && random_.one_in(2); --more) next = kicked(next);
+    if (next.size() != rows.size()) next = descend(std::move(next));
+    return next.size() <= rows.size() ? next : rows;
+}
+
+Matrix Kernel::search(Matrix rows, int columns) {
+    normalise(rows);
+    if (columns <= most_exact_columns) return rows.empty() ? rows : decoded(rows, columns);
+    Matrix best = rows = descend(std::move(rows));
+    while (rows.size() >= 7 && !budget_.exhausted()) {
+        rows = wander(rows, columns);
+        if (rows.size() < best.size()) best = rows;
+        budget_.spend(100);
+    }
+    return best;
+}
+
+}  // namespace spidernest

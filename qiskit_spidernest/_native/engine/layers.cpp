@@ -1,0 +1,63 @@
+#include "common/bits.hpp"
+#include "common/frame.hpp"
+#include "common/random.hpp"
+#include "engine/sweeps.hpp"
+
+namespace spidernest {
+namespace {
+
+// The sum of the random labels of the rotations in run `run` that a Pauli anticommutes with.
+struct Clashes {
+    std::size_t run = 0;
+    Word labels = 0;
+
+    void times_i(int) {}
+    Clashes& operator*=(const Clashes& other) {
+        if (other.run > run) *this = other;
+        else if (other.run == run) labels ^= other.labels;
+        return *this;
+    }
+};
+
+}  // namespace
+
+std::vector<std::int64_t> commuting_runs(int num_qubits, GateSpan gates) {
+    Frame<Clashes> frame{std::vector<Clashes>(num_qubits), std::vector<Clashes>(num_qubits)};
+    Random random(0);
+    std::vector<std::int64_t> starts{0};
+    for (std::size_t position = 0; position < gates.size(); ++position) {
+        const Gate& gate = gates[position];
+        frame.append(gate);
+        if (gate.is_rotation()) {
+            const Clashes& axis = frame.z[gate.qubit];
+            if (axis.run == starts.size() && axis.labels) starts.push_back(position);
+        }
+        if (gate.is_rotation() || gate.op == Op::PIN_Z)
+            frame.x[gate.qubit] *= {starts.size(), random.next()};
+        if (gate.op == Op::PIN_X) frame.z[gate.qubit] *= {starts.size(), random.next()};
+    }
+    return starts;
+}
+
+std::int64_t t_depth(int num_qubits, GateSpan gates) {
+    std::vector<std::int64_t> depths(num_qubits);
+    std::int64_t deepest = 0;
+    for (std::size_t position = 0; position < gates.size(); ++position) {
+        const Gate& gate = gates[position];
+        if (gate.is_t()) {
+            deepest = std::max(deepest, ++depths[gate.qubit]);
+        } else if (gate.is_two_qubit()) {
+            const std::int64_t depth = std::max(depths[gate.qubit], depths[gate.other]);
+            depths[gate.qubit] = depths[gate.other] = depth;
+        } else if (gate.op == Op::FENCE) {
+            std::size_t end = position + 1;
+            std::int64_t depth = 0;
+            for (; end < gates.size() && gates[end].op > Op::FENCE; ++end)
+                depth = std::max(depth, depths[gates[end].qubit]);
+            while (--end > position) depths[gates[end].qubit] = depth;
+        }
+    }
+    return deepest;
+}
+
+}  // namespace spidernest

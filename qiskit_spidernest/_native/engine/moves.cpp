@@ -1,0 +1,161 @@
+#include "engine/moves.hpp"
+
+#include <numeric>
+
+namespace spidernest {
+namespace {
+
+// 64 counters, one per bit position.
+class Tally {
+public:
+    void add(Word where, int log2_amount) {
+        for (int plane = log2_amount; where; ++plane) {
+            used_ = std::max(used_, plane + 1);
+            planes_[plane] ^= where;
+            where &= ~planes_[plane];
+        }
+    }
+
+    // The highest count among `candidates`, which are narrowed to those that have it.
+    int highest(Word& candidates) const {
+        int count = 0;
+        for (int plane = used_; plane-- > 0;)
+            if (planes_[plane] & candidates) candidates &= planes_[plane], count += 1 << plane;
+        return count;
+    }
+
+private:
+    Word planes_[std::bit_width(unsigned{most_kernel_rows}) + 1] = {};
+    int used_ = 0;
+};
+
+}  // namespace
+
+void normalise(Matrix& rows) {
+    std::sort(rows.begin(), rows.end());
+    std::size_t kept = 0;
+    for (Bits& row : rows) {
+        if (kept && rows[kept - 1] == row) --kept;
+        else if (row.any()) std::swap(rows[kept++], row);
+    }
+    rows.resize(kept);
+}
+
+void MoveFinder::sample(const std::vector<Bits>& subsets, std::vector<Word>& samples) {
+    for (const Bits& subset : subsets) {
+        const Word chosen = random_.next();
+        subset.for_each([&](int point) { samples[point] ^= chosen; });
+    }
+    budget_.spend(subsets.size() * (10 + points_.size() / 4));
+}
+
+// Offers the best of the allowed samples as the move, and returns its gain.
+int MoveFinder::consider(const Pair& direction, const std::vector<Word>& samples, Word allowed) {
+    if (!allowed) return -1;
+    // A pair with one end moved cancels. Moving the zero point adds a row, unless it has a partner.
+    Tally tally;
+    bool zero_is_paired = false;
+    directions_.for_each_parallel(direction, [&](const Pair& pair) {
+        tally.add(samples[pair.a] ^ samples[pair.b], pair.b == 0 ? 0 : 1);
+        zero_is_paired |= pair.b == 0;
+    });
+    if (!zero_is_paired) tally.add(~samples[0], 0);
+    const int gain = tally.highest(allowed) - !zero_is_paired;
+    if (gain > best_.gain) best_.gain = gain, best_.ties = 0;
+    if (gain == best_.gain && random_.one_in(++best_.ties)) {
+        const int chosen = std::countr_zero(allowed);
+        best_.direction = &direction;
+        best_.subset = Bits(int(points_.size()));
+        for (int point = 0; point < int(points_.size()); ++point)
+            if (samples[point] >> chosen & 1) best_.subset.flip(point);
+    }
+    return gain;
+}
+
+// The samples that do more than swap the ends of pairs.
+Word MoveFinder::changing(const Pair& direction, const std::vector<Word>& samples) {
+    unpaired_ = samples;
+    directions_.for_each_parallel(direction, [&](const Pair& pair) {
+        unpaired_[pair.a] ^= std::exchange(unpaired_[pair.b], 0);
+    });
+    budget_.spend(10 + samples.size() / 2);
+    return std::accumulate(unpaired_.begin(), unpaired_.end(), Word{0}, std::bit_or{});
+}
+
+// How much of a direction's nullity merely swaps points: the rank of z and of the offsets
+// between its pairs.
+int MoveFinder::swaps_along(const Pair& direction) {
+    if (direction.next < 0) return 1;
+    offsets_.clear(), offset_pivots_.clear();
+    directions_.for_each_parallel(direction, [&](const Pair& pair) {
+        Bits offset = points_[direction.a] ^ points_[pair.b];
+        for (std::size_t i = 0; i < offsets_.size(); ++i)
+            if (offset[offset_pivots_[i]]) offset ^= offsets_[i];
+        budget_.spend(20 + 3 * offsets_.size());
+        if (const int pivot = offset.first(); pivot >= 0) {
+            offset_pivots_.push_back(pivot);
+            offsets_.push_back(std::move(offset));
+        }
+    });
+    return int(offsets_.size());
+}
+
+void MoveFinder::try_common_subsets() {
+    const Word all = ~Word{0};
+    for (const Pair& pair : directions_.pairs()) {
+        if (!pair.is_first) continue;
+        Word splitting = 0;
+        directions_.for_each_parallel(pair, [&](const Pair& parallel) {
+            splitting |= common_samples_[parallel.a] ^ common_samples_[parallel.b];
+        });
+        if (splitting) consider(pair, common_samples_, all);
+    }
+    budget_.spend(12 * directions_.pairs().size());
+    if (best_.gain > 0) return;
+    // What is left is translating every point, by one of the rows.
+    const Pair& along = directions_.first_parallel(1 + random_.below(points_.size() - 1), 0);
+    consider(along, common_samples_, changing(along, common_samples_));
+}
+
+void MoveFinder::try_further_subsets(int patience) {
+    space_.tabulate(random_, budget_);
+    // From the last point down: a direction is looked at with the last pair that has it.
+    for (int a = int(points_.size()) - 1; a > 0 && patience > 0 && !budget_.interrupted(); --a) {
+        const std::uint32_t* nullities = space_.nullities(a, budget_);
+        for (int b = 0; b < a && patience > 0; ++b) {
+            if (nullities[b] < 2) continue;
+            const Pair& pair = directions_.pairs()[Directions::index(a, b)];
+            if (!pair.is_first || int(nullities[b]) <= swaps_along(pair)) continue;
+            samples_ = common_samples_;
+            sample(space_.further_subsets(a, b, budget_), samples_);
+            patience -= consider(pair, samples_, changing(pair, samples_)) > 0;
+        }
+    }
+}
+
+std::optional<Matrix> MoveFinder::step(const Matrix& rows, int patience) {
+    // A nest has at least 16 points, and a move that loses nothing needs half of them present.
+    if (rows.size() < 7 || rows.size() > most_kernel_rows) return std::nullopt;
+    points_ = rows;
+    random_.shuffle(points_);
+    points_.insert(points_.begin(), rows[0] ^ rows[0]);
+    if (!space_.reset(points_, budget_) || int(rows.size()) < space_.rank() + 3) return std::nullopt;
+    directions_.reset(points_, random_);
+    budget_.spend(directions_.pairs().size() * (rows.size() < 400 ? 10 : 25));
+
+    best_ = {};
+    common_samples_.assign(points_.size(), 0);
+    sample(space_.common_subsets(), common_samples_);
+    if (!space_.common_subsets().empty()) try_common_subsets();
+    if (best_.gain == 0) try_further_subsets(patience);
+    if (!best_.direction) return std::nullopt;
+
+    const Bits z = points_[best_.direction->a] ^ points_[best_.direction->b];
+    Matrix moved = points_;
+    best_.subset.for_each([&](int point) { moved[point] ^= z; });
+    normalise(moved);
+    budget_.spend(100 * rows.size());
+    return moved;
+}
+
+}  // namespace spidernest

@@ -1,0 +1,30 @@
+// The order "earlier and conflicting", closed transitively. Its antichains are the regions.
+#pragma once
+
+#include "common/budget.hpp"
+#include "common/random.hpp"
+#include "common/rotation_list.hpp"
+#include "engine/bit_matrix.hpp"
+
+namespace spidernest {
+
+class Order {
+public:
+    void reset(const std::vector<Node>& nodes, Budget& budget);
+
+    bool precedes(int earlier, int later) const { return test_bit(ancestors_[later], earlier); }
+
+    // Two T rotations with one axis that can be brought side by side.
+    const std::optional<std::pair<int, int>>& twins() const { return twins_; }
+
+    // The positions of a random maximal antichain of T rotations that holds `seed`.
+    std::vector<int> draw_region(int seed, Random& random, Budget& budget) const;
+
+private:
+    BitMatrix ancestors_;
+    std::vector<int> t_positions_;
+    std::optional<std::pair<int, int>> twins_;
+    std::vector<Word> axes_;
+};
+
+}  // namespace spidernest

@@ -1,0 +1,132 @@
+#include "engine/walk.hpp"
+
+#include <unordered_set>
+
+#include "engine/gadgets.hpp"
+#include "engine/kernel.hpp"
+#include "engine/order.hpp"
+#include "engine/tuning.hpp"
+
+namespace spidernest {
+
+bool apply_all(RotationList& list, const Improvement& steps) {
+    RotationList trial = list;
+    for (const Nest& step : steps)
+        if (!trial.apply(step)) return false;
+    list = std::move(trial);
+    return true;
+}
+
+namespace {
+
+std::int64_t cost_of_step(const RotationList& list) { return 4000 + 40 * list.nodes.size(); }
+
+// Drops the sideways steps that the gains do not depend on. They would only scramble the axes,
+// which costs two-qubit gates, and lengthen the certificate.
+Improvement pruned(const RotationList& start, Improvement steps, Budget& budget) {
+    std::unordered_set<Id> needed;
+    for (std::size_t index = steps.size(); index-- > 0 && !budget.interrupted();) {
+        const auto& [removed, added] = steps[index];
+        auto is_needed = [&](const AddedRotation& rotation) { return needed.contains(rotation.first); };
+        if (added.size() == removed.size() && std::ranges::none_of(added, is_needed)) {
+            // Its removals may still have unblocked a later step, which only a replay can tell.
+            Improvement without = steps;
+            without.erase(without.begin() + index);
+            RotationList trial = start;
+            budget.spend(without.size() * cost_of_step(start));
+            if (apply_all(trial, without)) {
+                steps = std::move(without);
+                continue;
+            }
+        }
+        needed.insert(removed.begin(), removed.end());
+        for (const auto& [id, factors] : added) needed.insert(factors.begin(), factors.end());
+    }
+    return steps;
+}
+
+class Walker {
+public:
+    Walker(std::uint64_t seed, Id first_id, Budget& budget)
+        : random_(seed), budget_(budget), kernel_(random_, budget), next_id_(first_id) {}
+
+    // A random run of consecutive nodes. Any step that is valid in it is valid in the whole.
+    RotationList segment_of(const RotationList& list) {
+        const int size = int(list.nodes.size());
+        const int length = int(KNOB("SEG", 64)) << random_.below(std::size_t(KNOB("SEGS", 4)));
+        if (2 * length >= size) return list;
+        const int begin = std::clamp(random_.below(size + length / 2) - 3 * length / 4, 0, size - length);
+        const auto first = list.nodes.begin() + begin;
+        return {list.num_qubits, {first, first + length}};
+    }
+
+    // Visits regions until one step gains, and returns the steps; or none, after `visits` visits.
+    Improvement excursion(RotationList list, int visits) {
+        list_ = std::move(list);
+        steps_.clear();
+        budget_.spend(cost_of_step(list_));
+        const std::size_t size = list_.nodes.size();
+        merge();
+        while (list_.nodes.size() == size && visits-- > 0 && !budget_.exhausted()) visit();
+        if (list_.nodes.size() == size) steps_.clear();
+        return std::move(steps_);
+    }
+
+    Random& random() { return random_; }
+
+private:
+    void take(Nest step) {
+        budget_.spend(cost_of_step(list_));
+        if (!list_.apply(step)) throw std::logic_error("the walk made an invalid step");
+        steps_.push_back(std::move(step));
+    }
+
+    void merge() {
+        for (order_.reset(list_.nodes, budget_); order_.twins(); order_.reset(list_.nodes, budget_)) {
+            const auto [earlier, later] = *order_.twins();
+            take({{list_.nodes[earlier].id, list_.nodes[later].id}, {}});
+        }
+    }
+
+    void visit() {
+        const int seed = random_.below(list_.nodes.size());
+        budget_.spend(20);
+        if (list_.nodes[seed].kind != Node::Kind::T) return;
+        const std::vector<int> region = order_.draw_region(seed, random_, budget_);
+        if (region.size() < 7) return;
+        const Gadgets gadgets(list_.nodes, region);
+        budget_.spend(region.size() * (60 + 4 * gadgets.columns()));
+        if (int(region.size()) < gadgets.columns() + 3) return;
+        Nest step = gadgets.replaced_by(kernel_.wander(gadgets.rows, gadgets.columns()), next_id_);
+        budget_.spend(200 * region.size());
+        if (step.first.empty()) return;
+        take(std::move(step));
+        merge();
+    }
+
+    Random random_;
+    Budget& budget_;
+    Kernel kernel_;
+    Id next_id_;
+    RotationList list_;
+    Order order_;
+    Improvement steps_;
+};
+
+}  // namespace
+
+std::vector<Improvement> walk(RotationList list, std::uint64_t seed, int reach, Id first_id,
+                              Budget& budget) {
+    Walker walker(seed, first_id, budget);
+    std::vector<Improvement> improvements;
+    while (list.t_count() >= 7 && !budget.exhausted()) {
+        const RotationList segment = walker.segment_of(list);
+        Improvement steps = walker.excursion(segment, reach << walker.random().below(std::size_t(KNOB("REACHES", 4))));
+        if (steps.empty()) continue;
+        improvements.push_back(pruned(segment, std::move(steps), budget));
+        if (!apply_all(list, improvements.back())) throw std::logic_error("a segment's steps failed");
+    }
+    return improvements;
+}
+
+}  // namespace spidernest
