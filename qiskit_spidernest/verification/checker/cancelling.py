@@ -1,0 +1,149 @@
+"""The final comparison: the second circuit must use up what the steps left of the first."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Hashable
+
+from qiskit_spidernest.rotations.gates import Op
+from qiskit_spidernest.verification.checker.arithmetic import Amount, combine, rounded_eighths
+from qiskit_spidernest.verification.checker.fences import Fence, read_fences
+from qiskit_spidernest.verification.checker.paulis import (
+    SDG,
+    SWAP,
+    SX,
+    SXDG,
+    Frame,
+    Gate,
+    Pauli,
+    S,
+    Z,
+)
+from qiskit_spidernest.verification.checker.rejected import Rejected
+from qiskit_spidernest.verification.checker.sequence import Entry, Sequence
+from qiskit_spidernest.verification.checker.source import Source
+from qiskit_spidernest.verification.checker.stabiliser import StabiliserState
+
+_INVERSES = {S: SDG, SDG: S, SX: SXDG, SXDG: SX}
+_POWERS_OF_S = {1: S, 2: Z, 3: SDG}
+
+
+def cancel(sequence: Sequence, second: Source) -> tuple[int, list[tuple[Fence, Fence]]]:
+    """Check that the sequence is the second circuit, up to phase and the contents of blocks.
+
+    Returns:
+        The phase of the second circuit less that of the first, in units of π/8 and leaving aside
+        the `phase` of their gate lists; and the pairs of fences that were matched.
+    """
+    sequence.finish()
+    front = _Front(sequence)
+    fences = read_fences(second)
+    frame = Frame(second.num_qubits)
+    gates: list[Gate] = []
+    matched = []
+    sixteenths = 0
+    for count, (op, qubit, other) in enumerate(second.rows()):
+        if count % 64 == 0:
+            sequence.check_time()
+        if op <= SWAP:
+            frame.append(op, qubit, other)
+            gates.append((op, qubit, other))
+        elif op <= Op.RZ:
+            angle, phase = second.rotation(op, other)
+            quarters = front.take_rotation(frame.zs[qubit], angle, f"rotation {other}")
+            # What remains of the gate is RZ(k π/2) = exp(-i k π/4) S^k.
+            sixteenths += phase - 2 * quarters
+            if power := _POWERS_OF_S.get(quarters % 4):
+                frame.append(power, qubit, 0)
+                gates.append((power, qubit, 0))
+        elif op == Op.FENCE:
+            matched.append((front.take_fence(fences[other], frame), fences[other]))
+
+    if left := next(filter(None, sequence.entries), None):
+        raise Rejected(f"{left} is left over in the first circuit")
+    for qubit in range(second.num_qubits):
+        if (frame.xs[qubit], frame.zs[qubit]) != (
+            sequence.frame.xs[qubit],
+            sequence.frame.zs[qubit],
+        ):
+            raise Rejected(f"the circuits differ by a Clifford that acts on qubit {qubit}")
+    return sixteenths - sequence.sixteenths - 2 * _clifford_phase(sequence, gates), matched
+
+
+def _clifford_phase(sequence: Sequence, gates: list[Gate]) -> int:
+    """The phase of the sequence's Clifford less that of `gates`, in units of π/4.
+
+    Their frames are equal, so doing one and undoing the other multiplies any state by it.
+    """
+    state = StabiliserState(len(sequence.frame.xs))
+    for turn in reversed(sequence.turns):
+        sequence.check_time()
+        state.apply_turn(turn)
+    inverse = [(_INVERSES.get(op, op), a, b) for op, a, b in reversed(gates)]
+    for count, gate in enumerate(sequence.gates + inverse):
+        if count % 64 == 0:
+            sequence.check_time()
+        state.apply_gate(*gate)
+    return state.eighths
+
+
+class _Front:
+    """Takes entries out of a finished sequence, each when nothing holds it back from the start."""
+
+    def __init__(self, sequence: Sequence) -> None:
+        self._sequence = sequence
+        self._start = 0
+        self._by_axis: defaultdict[tuple[int, int], list[Entry]] = defaultdict(list)
+        self._by_wire: defaultdict[Hashable, deque[Entry]] = defaultdict(deque)
+        previous = None
+        for entry, axis in zip(sequence.entries, sequence.axes, strict=True):
+            if entry and not entry.fence:
+                self._by_axis[axis[:2]].append(entry)
+            elif entry and entry.fence and entry.fence is not previous:
+                previous = entry.fence
+                for wire in entry.fence.wires:
+                    self._by_wire[wire].append(entry)
+
+    def take_rotation(self, axis: Pauli, angle: Amount, name: str) -> int:
+        """Take a rotation about this axis, and return by how many quarter turns `angle` is more."""
+        candidates = self._by_axis[axis[:2]]
+        for index, entry in enumerate(candidates):
+            sign = 1 if self._sequence.axes[entry.position] == axis else -1
+            eighths = rounded_eighths(combine(angle, -sign, entry.angle))
+            if eighths is not None and eighths % 2 == 0:
+                self._take(entry.position, 1, name)
+                del candidates[index]
+                return eighths // 2
+        lacking = "angle" if candidates else "axis"
+        raise Rejected(
+            f"the first circuit has no rotation with the {lacking} of the second's {name}"
+        )
+
+    def take_fence(self, fence: Fence, frame: Frame) -> Fence:
+        """Take the fence that equals one of the second circuit, which has this frame there."""
+        heads = [self._by_wire[wire][0] for wire in fence.wires if self._by_wire[wire]]
+        entry = min(heads, key=lambda head: head.position, default=None)
+        if entry is None or entry.fence is None or not entry.fence.matches(fence):
+            raise Rejected(
+                f"the second circuit has {fence} where the first has {entry or 'nothing'}"
+            )
+        for wire in entry.fence.wires:
+            if (head := self._by_wire[wire].popleft()) is not entry:
+                raise Rejected(f"{head} must come before the second circuit's {fence}")
+        axes = entry.fence.axes(frame)
+        if axes != self._sequence.axes[entry.position + 1 : entry.position + 1 + len(axes)]:
+            raise Rejected(f"the circuits reach {fence} through different Clifford gates")
+        self._take(entry.position, 1 + len(axes), str(fence))
+        return entry.fence
+
+    def _take(self, position: int, size: int, name: str) -> None:
+        sequence = self._sequence
+        while sequence.entries[self._start] is None:
+            self._start += 1
+        for axis in sequence.axes[position : position + size]:
+            if obstacle := sequence.obstacle(axis, self._start, position):
+                raise Rejected(
+                    f"the first circuit's {obstacle} must come before the second's {name}"
+                )
+        for taken in range(position, position + size):
+            sequence.remove(taken)

@@ -1,0 +1,177 @@
+"""Fences: the instructions that must appear unchanged in both circuits."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import (
+    Barrier,
+    BoxOp,
+    BreakLoopOp,
+    ClassicalRegister,
+    Clbit,
+    ContinueLoopOp,
+    ControlFlowOp,
+    Delay,
+    ForLoopOp,
+    IfElseOp,
+    Operation,
+    ParameterExpression,
+    Store,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
+from qiskit.circuit.classical import expr
+
+from qiskit_spidernest.rotations.gates import GateList, Op
+from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, simplified
+from qiskit_spidernest.verification.checker.paulis import Frame, Pauli
+from qiskit_spidernest.verification.checker.rejected import Rejected
+from qiskit_spidernest.verification.checker.source import Source
+
+_PARTS_OF_AN_EXPRESSION = ("op", "operand", "left", "right", "target", "index", "value")
+
+
+@dataclass(eq=False)
+class Fence:
+    """An instruction, with its bits numbered.
+
+    Attributes:
+        settings: Its name and all that it is given besides qubits, parameters and blocks.
+        wires: Its qubits, classical bits and variables. Fences that share one keep their order.
+        pins: (PIN_X or PIN_Z, qubit). It commutes with whatever commutes with these.
+    """
+
+    operation: Operation
+    qubits: list[int]
+    clbits: list[int]
+    settings: list[Any]
+    wires: set[Hashable]
+    pins: list[tuple[int, int]] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f"'{self.operation.name}' on qubits {self.qubits}"
+
+    def axes(self, frame: Frame) -> list[Pauli]:
+        """The Paulis of its pins, when the Clifford gates before it have this frame."""
+        return [(frame.xs if op == Op.PIN_X else frame.zs)[qubit] for op, qubit in self.pins]
+
+    def matches(self, other: Fence) -> bool:
+        """Whether they are the same instruction, leaving aside the contents of any blocks."""
+        a, b = self.operation, other.operation
+        if self.settings != other.settings:
+            return False
+        if isinstance(a, ControlFlowOp):
+            # Loading a file narrows a block to the qubits that it still uses.
+            return type(a) is type(b) and set(other.qubits) <= set(self.qubits)
+        if _is_directive(a) and _is_directive(b):
+            return set(self.qubits) == set(other.qubits)
+        # Qiskit's equality forgives errors of 1e-5 in a matrix, so parameters are compared again.
+        return (
+            (self.qubits, self.clbits) == (other.qubits, other.clbits)
+            and a == b
+            and all(map(_same_parameter, getattr(a, "params", ()), getattr(b, "params", ())))
+        )
+
+
+def read_fences(source: Source) -> list[Fence]:
+    """The fences of a circuit, by fence index."""
+    fences = []
+    for instruction in source.gates.fences:
+        qubits = [source.qubits[qubit] for qubit in instruction.qubits]
+        clbits = [source.clbits[clbit] for clbit in instruction.clbits]
+        wires: set[Hashable] = {("qubit", q) for q in qubits} | {("clbit", c) for c in clbits}
+        settings = _describe(list(_settings(instruction.operation)), source, wires)
+        for block in getattr(instruction.operation, "blocks", ()):
+            wires.update(("variable", variable.name) for variable in block.iter_captured_vars())
+        fences.append(Fence(instruction.operation, qubits, clbits, settings, wires or {"none"}))
+    if fences:
+        for op, qubit, index in source.rows():
+            if op > Op.FENCE:
+                fences[index].pins.append((op, qubit))
+    every_wire = set().union(*(fence.wires for fence in fences))
+    for fence in fences:
+        if _may_jump(fence.operation):
+            # All that follows may be skipped, whichever wires it is on.
+            fence.wires = every_wire
+            fence.pins = [(op, q) for q in range(source.num_qubits) for op in (Op.PIN_Z, Op.PIN_X)]
+    return fences
+
+
+def control_flow_keys(gates: GateList) -> dict[int, tuple[int, int]]:
+    """Name each control-flow fence in a way that survives listing the gates in another order.
+
+    Returns:
+        By fence index: its lowest qubit, and how many such fences precede it on that qubit.
+    """
+    qubits: dict[int, set[int]] = {}
+    for _, qubit, index in gates.rows[gates.rows[:, 0] > Op.FENCE].tolist():
+        if isinstance(gates.fences[index].operation, ControlFlowOp):
+            qubits.setdefault(index, set()).add(qubit)
+    keys, seen = {}, [0] * gates.num_qubits
+    for index, pinned in qubits.items():
+        keys[index] = (min(pinned), seen[min(pinned)])
+        for qubit in pinned:
+            seen[qubit] += 1
+    return keys
+
+
+def _is_directive(operation: Operation) -> bool:
+    """Whether its settings and the set of its qubits say all there is to say about it."""
+    kinds = (Barrier, Delay, Store, BreakLoopOp, ContinueLoopOp)
+    return isinstance(operation, kinds)
+
+
+def _may_jump(operation: Operation) -> bool:
+    if isinstance(operation, ControlFlowOp) and not isinstance(operation, ForLoopOp | WhileLoopOp):
+        return any(_may_jump(inner.operation) for block in operation.blocks for inner in block.data)
+    return isinstance(operation, BreakLoopOp | ContinueLoopOp)
+
+
+def _settings(operation: Any) -> Iterator[Any]:
+    yield operation.name
+    if isinstance(operation, Store):
+        yield from (operation.lvalue, operation.rvalue)
+    elif isinstance(operation, Delay):
+        yield from (operation.duration, operation.unit)
+    elif isinstance(operation, IfElseOp | WhileLoopOp):
+        yield from (operation.condition, len(operation.blocks))
+    elif isinstance(operation, SwitchCaseOp):
+        yield from (operation.target, [set(values) for values, _ in operation.cases_specifier()])
+    elif isinstance(operation, ForLoopOp):
+        yield operation.params[0]
+    elif isinstance(operation, BoxOp):
+        yield from (operation.duration, operation.unit, list(operation.annotations))
+    elif isinstance(operation, ControlFlowOp):
+        raise Rejected(f"the control-flow operation '{operation.name}' is not known")
+
+
+def _describe(value: Any, source: Source, wires: set[Hashable]) -> Any:
+    """A value with bits as numbers and variables as names, both of which are added to `wires`."""
+    if isinstance(value, Clbit | expr.Var | expr.Stretch):
+        if isinstance(value, expr.Var) and not value.standalone:
+            return _describe(value.var, source, wires)
+        if isinstance(value, Clbit):
+            wires.add(("clbit", source.clbits[value]))
+            return "clbit", source.clbits[value]
+        if isinstance(value, expr.Var):
+            wires.add(("variable", value.name))
+        return "variable", value.name, value.type
+    if isinstance(value, expr.Expr):
+        parts = [getattr(value, part, None) for part in _PARTS_OF_AN_EXPRESSION]
+        return type(value), value.type, _describe(parts, source, wires)
+    if isinstance(value, list | tuple | ClassicalRegister):
+        return [_describe(item, source, wires) for item in value]
+    return value
+
+
+def _same_parameter(a: Any, b: Any) -> bool:
+    if isinstance(a, ParameterExpression) or isinstance(b, ParameterExpression):
+        difference = simplified(a - b)
+        return isinstance(difference, float) and abs(difference) <= ROUNDING
+    if isinstance(a, float | complex | np.ndarray):
+        return np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=0, atol=ROUNDING)
+    return bool(a == b)

@@ -1,0 +1,140 @@
+"""Replaying a certificate: the steps, the final comparison, and the same again in each block."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import ForLoopOp, Parameter, ParameterExpression
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.rotations.reading import read_circuit
+from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, combine, simplified
+from qiskit_spidernest.verification.checker.cancelling import cancel
+from qiskit_spidernest.verification.checker.fences import Fence, control_flow_keys, read_fences
+from qiskit_spidernest.verification.checker.rejected import Rejected
+from qiskit_spidernest.verification.checker.sequence import Sequence
+from qiskit_spidernest.verification.checker.source import Source
+
+if TYPE_CHECKING:
+    from qiskit_spidernest.verification.certificate import Certificate
+
+
+def replay(
+    a: QuantumCircuit,
+    b: QuantumCircuit,
+    certificate: Certificate,
+    *,
+    deadline: Deadline | None = None,
+) -> float | ParameterExpression:
+    """Prove that two circuits are equal up to a global phase, and find that phase.
+
+    Bits are matched by index; parameters and variables by name.
+
+    Args:
+        a: The circuit that the steps of the certificate start from.
+        b: The circuit that they are claimed to lead to.
+        certificate: The steps. Nothing in it is trusted.
+        deadline: When to give up.
+
+    Returns:
+        The φ with b = exp(i φ) a: a float from -π to π, which is exactly 0.0 if the circuits are
+        equal, or an expression in their parameters.
+
+    Raises:
+        Rejected: The certificate does not prove it.
+        TimeoutError: The deadline passed.
+    """
+    for bits, in_a, in_b in (("qubits", a.qubits, b.qubits), ("clbits", a.clbits, b.clbits)):
+        if len(in_a) != len(in_b):
+            raise Rejected(f"they have {len(in_a)} and {len(in_b)} {bits}", "the circuits")
+    qubits, clbits = list(range(a.num_qubits)), list(range(a.num_clbits))
+    first = _source(a, a.num_qubits, qubits, clbits)
+    second = _source(_with_parameters_of(a, b), a.num_qubits, qubits, clbits)
+    return _replay(first, second, certificate, deadline or Deadline())
+
+
+def _replay(
+    first: Source, second: Source, certificate: Certificate | None, deadline: Deadline
+) -> float | ParameterExpression:
+    fences = read_fences(first)
+    sequence = Sequence(first, fences, deadline)
+    for count, step in enumerate(certificate.steps if certificate else (), 1):
+        try:
+            step.apply(sequence)
+        except Rejected as rejection:
+            raise rejection.within(f"step {count} ({step.kind})") from None
+    try:
+        sixteenths, matched = cancel(sequence, second)
+    except Rejected as rejection:
+        raise rejection.within("final comparison") from None
+
+    keys = {fences[index]: key for index, key in control_flow_keys(first.gates).items()}
+    blocks = dict(certificate.blocks) if certificate else {}
+    for fence, twin in matched:
+        for index in range(len(getattr(fence.operation, "blocks", ()))):
+            inner = blocks.pop((*keys[fence], index), None) if fence in keys else None
+            try:
+                _replay_block(fence, twin, index, inner, deadline)
+            except Rejected as rejection:
+                raise rejection.within(f"block {index} of {fence}") from None
+    for qubit, operation, index in blocks:
+        reason = f"there is no block {index} of control-flow operation {operation} on qubit {qubit}"
+        raise Rejected(reason, "blocks")
+
+    phase = combine(simplified(second.gates.phase), -1, simplified(first.gates.phase))
+    phase = combine(phase, 1, sixteenths % 16 * math.pi / 8)
+    if isinstance(phase, ParameterExpression):
+        return phase
+    if not math.isfinite(phase):
+        raise Rejected("a global phase is not finite", "the circuits")
+    phase = math.remainder(phase, math.tau)
+    return 0.0 if abs(phase) <= ROUNDING else phase
+
+
+def _replay_block(
+    fence: Fence, twin: Fence, index: int, certificate: Certificate | None, deadline: Deadline
+) -> None:
+    a, b = fence.operation.blocks[index], twin.operation.blocks[index]
+    if isinstance(fence.operation, ForLoopOp):
+        b = _with_counter_of(a, fence.operation.params[1], b, twin.operation.params[1])
+    local = {qubit: number for number, qubit in enumerate(fence.qubits)}
+    first = _source(a, len(local), list(local.values()), fence.clbits)
+    second = _source(
+        _with_parameters_of(a, b), len(local), [local[qubit] for qubit in twin.qubits], twin.clbits
+    )
+    phase = _replay(first, second, certificate, deadline)
+    if not isinstance(phase, float) or phase:
+        raise Rejected(f"the blocks differ by the phase {phase}")
+
+
+def _source(circuit: QuantumCircuit, width: int, qubits: list[int], clbits: list[int]) -> Source:
+    return Source(
+        circuit,
+        read_circuit(circuit),
+        width,
+        dict(zip(circuit.qubits, qubits, strict=True)),
+        dict(zip(circuit.clbits, clbits, strict=True)),
+    )
+
+
+def _with_parameters_of(a: QuantumCircuit, b: QuantumCircuit) -> QuantumCircuit:
+    """Give `b` their namesakes in `a` as parameters: each load of a file makes new ones."""
+    named = {parameter.name: parameter for parameter in a.parameters}
+    changes = {p: named[p.name] for p in b.parameters if named.get(p.name, p) != p}
+    return b.assign_parameters(changes) if changes else b
+
+
+def _with_counter_of(
+    a: QuantumCircuit, a_counter: Parameter | None, b: QuantumCircuit, b_counter: Parameter | None
+) -> QuantumCircuit:
+    """Make the loop body `b` count with the parameter that the loop body `a` counts with."""
+    free_in_a = {p.name for p in a.parameters if p != a_counter}
+    free_in_b = {p.name for p in b.parameters if p != b_counter}
+    for counter, free in ((a_counter, free_in_b), (b_counter, free_in_a)):
+        if counter is not None and counter.name in free:
+            raise Rejected(f"'{counter.name}' counts the loop in only one of the circuits")
+    if a_counter is None or b_counter is None or b_counter not in b.parameters:
+        return b
+    return b.assign_parameters({b_counter: a_counter})

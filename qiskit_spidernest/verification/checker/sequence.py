@@ -1,0 +1,179 @@
+"""A circuit as Pauli rotations and pins followed by one Clifford, which the steps rewrite."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.rotations.gates import Op
+from qiskit_spidernest.verification.checker.arithmetic import Amount
+from qiskit_spidernest.verification.checker.columns import Columns
+from qiskit_spidernest.verification.checker.fences import Fence
+from qiskit_spidernest.verification.checker.paulis import (
+    IDENTITY,
+    SWAP,
+    Frame,
+    Gate,
+    Pauli,
+    Turn,
+    anticommute,
+    conjugated,
+)
+from qiskit_spidernest.verification.checker.rejected import Rejected
+from qiskit_spidernest.verification.checker.source import Source
+
+# These two affect speed alone. Stretches up to this long are searched without the columns,
+_SHORT_STRETCH = 48
+# and a rewind costs about as much as pushing this many turns through the whole sequence.
+_TURNS_PER_REWIND = 60
+
+
+@dataclass(slots=True, eq=False)
+class Entry:
+    """The rotation exp(-i angle P / 2) about an axis P, or one pin of a fence.
+
+    A T rotation has the angle 1 or -1, an `int`. The pins of a fence are always adjacent.
+    """
+
+    number: int = -1
+    angle: Amount = 0
+    fence: Fence | None = None
+    position: int = -1  # Negative until the cursor has passed it.
+
+    def __str__(self) -> str:
+        return str(self.fence) if self.fence else f"rotation {self.number}"
+
+
+class Sequence:
+    """The first circuit, as these factors in order of time.
+
+    1. `entries`, about `axes`: what the cursor has passed. Gaps have the identity as their axis.
+    2. The pending Clifford: the turns left by steps since the last rewind.
+    3. The entries that the cursor has not passed.
+    4. The older `turns`, newest first; the circuit's own Clifford `gates`; the phase.
+
+    Attributes:
+        sixteenths: The phase that rewriting has added to the circuit's own, in units of π/8.
+        frame: The frame of the fourth factor.
+        rotations: The rotations that exist now, by number.
+        unused: No rotation has ever had this number, or a larger one.
+    """
+
+    def __init__(self, source: Source, fences: list[Fence], deadline: Deadline) -> None:
+        self.deadline = deadline
+        self.entries: list[Entry | None] = []
+        self.axes: list[Pauli] = []
+        self.turns: list[Turn] = []
+        self.gates: list[Gate] = []
+        self.sixteenths = 0
+        self.frame = Frame(source.num_qubits)
+        self.rotations: dict[int, Entry] = {}
+        self._ahead: list[tuple[Entry, Pauli]] = []
+        self._pending: Frame | None = None
+        self._pushes = 0
+        self._columns = Columns()
+        for op, qubit, other in source.rows():
+            if op <= SWAP:
+                self.frame.append(op, qubit, other)
+                self.gates.append((op, qubit, other))
+            elif op <= Op.RZ:
+                angle, sixteenths = source.rotation(op, other)
+                self.sixteenths += sixteenths
+                self.rotations[other] = Entry(other, angle)
+                self._ahead.append((self.rotations[other], self.frame.zs[qubit]))
+            elif op == Op.FENCE:
+                fence = fences[other]
+                # The first entry stands for the fence itself, which may have no pins.
+                for axis in [IDENTITY, *fence.axes(self.frame)]:
+                    self._ahead.append((Entry(fence=fence), axis))
+        self._ahead.reverse()
+        self.unused = max(self.rotations, default=-1) + 1
+
+    def check_time(self) -> None:
+        """Raise `TimeoutError` if the deadline has passed."""
+        if self.deadline.expired:
+            raise TimeoutError("the time limit passed while replaying the certificate")
+
+    def reach(self, numbers: Iterable[int]) -> list[Entry]:
+        """The rotations with these numbers, after moving the cursor past them all."""
+        self.check_time()
+        if self._pushes > _TURNS_PER_REWIND * (len(self.entries) + len(self._ahead)):
+            self._rewind()
+        found = []
+        for number in numbers:
+            if (entry := self.rotations.get(number)) is None:
+                raise Rejected(f"there is no rotation {number} at this point")
+            while entry.position < 0:
+                self._advance()
+            found.append(entry)
+        return found
+
+    def finish(self) -> None:
+        """Close the gaps and move the cursor to the end, with no Clifford pending."""
+        self._rewind()
+        while self._ahead:
+            self._advance()
+
+    def remove(self, position: int) -> None:
+        """Leave a gap where an entry was."""
+        if entry := self.entries[position]:
+            self.rotations.pop(entry.number, None)
+        self.entries[position], self.axes[position] = None, IDENTITY
+        self._columns.gaps |= 1 << position
+
+    def replace(self, start: int, stop: int, items: list[tuple[Entry, Pauli]]) -> None:
+        """Put other entries, with their axes, in the place of a stretch."""
+        self.entries[start:stop] = [entry for entry, _ in items]
+        self.axes[start:stop] = [axis for _, axis in items]
+        for position, entry in enumerate(self.entries[start:], start):
+            if entry:
+                entry.position = position
+        self._columns.forget_from(start)
+
+    def insert_turns(self, position: int, turns: list[Turn]) -> None:
+        """Insert commuting turns before `position`, and push them on to the cursor."""
+        later = self.axes[position:]
+        for turn in turns:
+            self.check_time()
+            self._pending = self._pending or Frame(len(self.frame.xs))
+            self._pending.prepend(turn)
+            self.turns.append(turn)
+            later = conjugated(later, turn)
+            self._pushes += len(later)
+        self.axes[position:] = later
+        self._columns.forget_from(position)
+
+    def obstacle(self, axis: Pauli, start: int, stop: int) -> Entry | None:
+        """An entry in the stretch that anticommutes with `axis`, if there is one."""
+        if stop - start > _SHORT_STRETCH:
+            found = self._columns.anticommuting(axis, self.axes, start, stop)
+            return self.entries[start + found.bit_length() - 1] if found else None
+        for position in range(start, stop):
+            if anticommute(axis, self.axes[position]):
+                return self.entries[position]
+        return None
+
+    def _advance(self) -> None:
+        entry, axis = self._ahead.pop()
+        entry.position = len(self.entries)
+        if entry.position % 256 == 255:
+            self.check_time()
+        self.entries.append(entry)
+        self.axes.append(self._pending.image(axis) if self._pending else axis)
+
+    def _rewind(self) -> None:
+        """Push the pending Clifford to the end, and return the cursor to the start."""
+        if self._pending:
+            while self._ahead:
+                self._advance()
+            for rows in (self.frame.xs, self.frame.zs):
+                for qubit, row in enumerate(rows):
+                    self.check_time()
+                    rows[qubit] = self._pending.image(row)
+        for entry, axis in zip(reversed(self.entries), reversed(self.axes), strict=True):
+            if entry:
+                entry.position = -1
+                self._ahead.append((entry, axis))
+        self.entries, self.axes, self._columns = [], [], Columns()
+        self._pending, self._pushes = None, 0

@@ -1,0 +1,49 @@
+"""A circuit, or a block of one, as the checker reads it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Clbit, Qubit
+
+from qiskit_spidernest.rotations.gates import GateList, Op
+from qiskit_spidernest.verification.checker.arithmetic import Amount, simplified
+from qiskit_spidernest.verification.checker.paulis import CX, SWAP, Gate
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A circuit whose bits are numbered like those of the circuit it is compared with.
+
+    Attributes:
+        circuit: The circuit.
+        gates: What `read_circuit` made of it.
+        num_qubits: The width of the comparison, which a block need not fill.
+        qubits: The number of each qubit in the comparison.
+        clbits: The index of each classical bit in the outermost circuit.
+    """
+
+    circuit: QuantumCircuit
+    gates: GateList
+    num_qubits: int
+    qubits: dict[Qubit, int]
+    clbits: dict[Clbit, int]
+
+    def rows(self) -> Iterator[Gate]:
+        """The rows of the gate list, with the qubits renumbered."""
+        number = [self.qubits[qubit] for qubit in self.circuit.qubits]
+        fence = int(Op.FENCE)
+        for op, qubit, other in zip(*self.gates.rows.T.tolist(), strict=True):
+            yield (
+                op,
+                0 if op == fence else number[qubit],
+                number[other] if CX <= op <= SWAP else other,
+            )
+
+    def rotation(self, op: int, number: int) -> tuple[Amount, int]:
+        """(θ, k) such that the gate of a rotation row is exp(i k π / 8) exp(-i θ Z / 2)."""
+        if op == Op.RZ:
+            return simplified(self.gates.angles[number]), 0
+        return (1, 1) if op == Op.T else (-1, -1)
