@@ -10,7 +10,9 @@ from qiskit.circuit import (
     ControlFlowOp,
     ControlledGate,
     ControlModifier,
+    ForLoopOp,
     Operation,
+    WhileLoopOp,
 )
 from qiskit.circuit.library import DiagonalGate, PauliProductRotationGate
 
@@ -41,9 +43,11 @@ def pin_every_qubit(jump: Fragment, width: int) -> Fragment:
 
 
 def may_jump(operation: Operation) -> bool:
-    """Tell whether the operation holds a `break` or `continue`, which skips what follows it."""
+    """Tell whether a `break` or `continue` in the operation can skip what follows it."""
     if isinstance(operation, BreakLoopOp | ContinueLoopOp):
         return True
+    if isinstance(operation, ForLoopOp | WhileLoopOp):
+        return False
     return isinstance(operation, ControlFlowOp) and any(
         may_jump(instruction.operation)
         for block in operation.blocks

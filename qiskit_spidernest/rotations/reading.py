@@ -6,8 +6,9 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, ControlFlowOp, QuantumCircuit
 
 from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.rotations.builder import KeepWhole
 from qiskit_spidernest.rotations.collector import collection_paused
-from qiskit_spidernest.rotations.fragments import MAX_CIRCUIT_GATES, Fragment
+from qiskit_spidernest.rotations.fragments import MAX_CIRCUIT_GATES, Fragment, join
 from qiskit_spidernest.rotations.gates import GateList, Op, Rows, is_rotation
 from qiskit_spidernest.rotations.lowering import Lowering
 from qiskit_spidernest.rotations.source import Source, Spelling
@@ -28,9 +29,12 @@ def read_circuit(circuit: QuantumCircuit) -> GateList:
         raise TypeError(f"expected a QuantumCircuit, not {type(circuit).__name__}")
     with collection_paused():
         try:
-            whole, fragments, sequence = Lowering().circuit(circuit, limit=MAX_CIRCUIT_GATES)
+            placed = Lowering().place(circuit)
+        except KeepWhole:
+            raise InputError(f"the global phase is {circuit.global_phase}") from None
         except RecursionError:
             raise InputError("gate definitions are nested too deeply, or in a cycle") from None
+        whole = join(*placed, limit=MAX_CIRCUIT_GATES)
         rows = _numbered(whole.rows.astype(np.int64))
         angles = dict(zip(rows[rows[:, 0] == Op.RZ, 2].tolist(), whole.angles, strict=True))
         qubits, clbits = list(circuit.qubits), list(circuit.clbits)
@@ -44,7 +48,7 @@ def read_circuit(circuit: QuantumCircuit) -> GateList:
         )
         shell = circuit.copy_empty_like()
         shell.global_phase = 0
-        spellings = _spellings(circuit, fragments, sequence) if angles else []
+        spellings = _spellings(circuit, placed.fragments, placed.sequence) if angles else []
         source = Source(shell, frozenset(circuit.parameters), rows, angles, whole.phase, spellings)
         return GateList(circuit.num_qubits, rows, whole.phase.total(), angles, fences, source)
 

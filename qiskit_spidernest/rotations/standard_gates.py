@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import pi
 
-from qiskit_spidernest.rotations.angles import eighth_turns
+from qiskit_spidernest.rotations.angles import eighth_turns, evaluate
 from qiskit_spidernest.rotations.builder import Builder, KeepWhole
 from qiskit_spidernest.rotations.gates import Angle, Op
-from qiskit_spidernest.rotations.matrices import add_exact_u
+from qiskit_spidernest.rotations.matrices import add_exact, may_be_exact, u_matrix
 
 # Each controlled gate's base gate and number of controls.
 CONTROLLED = {
@@ -118,7 +118,7 @@ def _add_one_qubit_gate(
 def _add_u(
     out: Builder, theta: Angle, phi: Angle, lam: Angle, qubit: int, controls: Sequence[int]
 ) -> None:
-    """Add U = P(phi) RY(theta) P(lam). Near the poles only a sum or difference matters."""
+    """Add U = P(phi) RY(theta) P(lam). At the poles only a sum or difference matters."""
     eighths = eighth_turns(theta)
     if eighths in (0, 8):
         out.phase(-theta / 2, controls)
@@ -141,10 +141,20 @@ def _add_u(
         out.flip(qubit, controls)
         out.rotate("Y", theta / 2, [qubit])
         out.rz(phi, qubit)
-    elif not add_exact_u(out, theta, phi, lam, qubit):
+    elif not _add_exact_u(out, [theta, phi, lam], qubit):
         out.phase(lam, [qubit])
         out.rotate("Y", theta, [qubit])
         out.phase(phi, [qubit])
+
+
+def _add_exact_u(out: Builder, params: Sequence[Angle], qubit: int) -> bool:
+    """Add a `u` gate if it is Clifford+T, which it can be with no angle a multiple of π/4."""
+    values = [evaluate(param) for param in params]
+    return (
+        all(isinstance(value, float) for value in values)
+        and may_be_exact(values[0])
+        and add_exact(out, u_matrix(*values), [qubit])
+    )
 
 
 def _add_xx_and_yy(
