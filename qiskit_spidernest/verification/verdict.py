@@ -25,13 +25,16 @@ class Counterexample:
     """An input on which two circuits differ by more than a phase.
 
     Attributes:
-        preparation: A Clifford circuit that makes the input from |0...0>.
+        preparation: A circuit that makes the input from |0...0>. If it is wider than the
+            circuits, they act on its first qubits.
         difference: What differs, in words.
+        fidelity: The squared overlap of the two outputs, which is 1 for equivalent circuits.
         parameters: The values to give to unbound parameters.
     """
 
     preparation: QuantumCircuit
     difference: str
+    fidelity: float
     parameters: dict[Parameter, float] = field(default_factory=dict)
 
     def __str__(self) -> str:

@@ -1,0 +1,223 @@
+"""Decides whether a miter is the identity: the cheap and the complete methods come first."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterable
+from itertools import islice
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.definitions import OutOfReach
+from qiskit_spidernest.verification.miter import Miter, commutator_with_readout
+from qiskit_spidernest.verification.overlaps import (
+    MOST_DENSE_QUBITS,
+    Overlap,
+    dense_overlaps,
+    path_overlap,
+    sparse_overlap,
+)
+from qiskit_spidernest.verification.path_sums.operator import TRACE, PathOperator
+from qiskit_spidernest.verification.path_sums.path_sum import PathSum
+from qiskit_spidernest.verification.phases import TOLERANCE, Angle
+from qiskit_spidernest.verification.verdict import Counterexample, EquivalenceResult, Verdict
+from qiskit_spidernest.verification.witnesses import (
+    Observer,
+    all_basis_states,
+    basis_states,
+    entangled_counterexample,
+    product_states,
+)
+
+_MOST_UNITARY_QUBITS = 13
+# Dense work is counted in amplitudes updated; these only decide what is tried when.
+_QUICK_WORK = 2e8
+_WORK_PER_SECOND = 5e8
+# A phase polynomial of degree 3 that is not constant differs on 1/8 of the inputs or more.
+_BASIS_SAMPLES = 400
+_FEW_SPLITS = 16
+_MANY_SPLITS = 20_000
+
+
+def decide(miter: Miter, deadline: Deadline, *, sample: bool = True) -> EquivalenceResult:
+    """Run each method in turn. Without `sample`, only those that can prove an equivalence."""
+    return _Decision(miter, deadline).run(sample)
+
+
+def proved(method: str, reason: str, phase: Angle | None) -> EquivalenceResult:
+    """The result of a proof. A phase of None depends on the outcomes of measurements."""
+    if phase is None:
+        reason += ", up to a phase for each measurement outcome"
+        return EquivalenceResult(Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE, method, reason)
+    if not phase.terms and abs(phase.radians) <= TOLERANCE:
+        return EquivalenceResult(Verdict.EQUIVALENT, method, reason, phase=0.0)
+    shown = phase.value() if phase.terms else f"{phase.radians:.6g}"
+    reason += f", up to a phase of {shown}"
+    verdict = Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE
+    return EquivalenceResult(verdict, method, reason, phase=phase.value())
+
+
+def refuted(method: str, counterexample: Counterexample) -> EquivalenceResult:
+    """The result of finding a counterexample."""
+    return EquivalenceResult(Verdict.NOT_EQUIVALENT, method, str(counterexample), counterexample)
+
+
+class _Decision:
+    def __init__(self, miter: Miter, deadline: Deadline) -> None:
+        self.miter = miter
+        self.deadline = deadline
+        self.rng = random.Random(0)
+        self.observer = Observer(miter)
+        self.sampled_by: list[str] = []
+        self.operator: PathOperator | None = None
+        self.trace: PathSum | None = None
+        self.trace_infidelity = 0.0
+        self.timed_out = False
+
+    def run(self, sample: bool) -> EquivalenceResult:
+        miter = self.miter
+        dense = miter.width <= MOST_DENSE_QUBITS
+        # Each method has a share of the time that is left, so that none starves the others.
+        plan: list[tuple[Callable[[Deadline], EquivalenceResult | None], float, bool]] = [
+            (self.reduce_trace, 0.3 if self._unitary_fits() else 0.7, True),
+            (self.compare_unitary, 0.9, self._unitary_work() <= _QUICK_WORK),
+            (self.reduce_readout, 0.4, bool(miter.measured)),
+            (self.sample_dense, 0.3, sample and dense and self._state_work() * 8 <= _QUICK_WORK),
+            (self.sample_paths, 0.3, sample),
+            (self.sample_sparse, 0.2, sample),
+            (self.split_cases, 0.2 if self._unitary_fits() else 0.5, not miter.measured),
+            (self.compare_unitary, 0.9, self._unitary_work() > _QUICK_WORK),
+            (self.sample_dense, 1.0, sample and dense),
+        ]
+        for method, share, applies in plan[:1] + plan[2:3] if miter.has_unknowns else plan:
+            try:
+                result = method(self._share(share)) if applies else None
+            except (TimeoutError, OutOfReach) as error:
+                result = None
+                self.timed_out |= isinstance(error, TimeoutError)
+            if result is not None:
+                return result
+            if method == self.sample_sparse and self._differs():
+                break
+        return self._conclusion()
+
+    def reduce_trace(self, deadline: Deadline) -> EquivalenceResult | None:
+        """A unitary is a multiple of the identity just if its trace has the largest modulus."""
+        self.operator = PathOperator(self.miter.gates, self.miter.width, deadline)
+        self.trace = self.operator.overlap(self.miter.state(TRACE * self.miter.width), deadline)
+        return self._evaluate_trace(deadline, _FEW_SPLITS)
+
+    def split_cases(self, deadline: Deadline) -> EquivalenceResult | None:
+        if self.trace is None or any(isinstance(a, Angle) for a in self.trace.angles.values()):
+            return None
+        return self._evaluate_trace(deadline, _MANY_SPLITS)
+
+    def reduce_readout(self, deadline: Deadline) -> EquivalenceResult | None:
+        """Transpilers drop diagonal gates before measurements, which no one can observe."""
+        if _Decision(commutator_with_readout(self.miter), deadline).reduce_trace(deadline) is None:
+            return None
+        # Unless the first reduction finished, the phases might after all be equal.
+        return proved("path_sum", "the difference reduces to the identity", None)
+
+    def compare_unitary(self, deadline: Deadline) -> EquivalenceResult | None:
+        if not self._unitary_fits():
+            return None
+        if self._differs() and (result := self.sample_dense(deadline)) is not None:
+            return result
+        states = all_basis_states(self.miter)
+        overlaps = dense_overlaps(self.miter, states, deadline)
+        if (result := self._search("unitary", zip(states, overlaps, strict=True))) is not None:
+            return result
+        phase = self.observer.common_phase()
+        return proved("unitary", "the matrices agree", phase and phase + self.miter.phase)
+
+    def sample_dense(self, deadline: Deadline) -> EquivalenceResult | None:
+        states = list(islice(product_states(self.miter, self.rng, 1), 4))
+        states += islice(basis_states(self.miter, self.rng), 4)
+        overlaps = dense_overlaps(self.miter, states, deadline)
+        return self._search("statevector", zip(states, overlaps, strict=True))
+
+    def sample_paths(self, deadline: Deadline) -> EquivalenceResult | None:
+        """Fixing the input lets a path sum reduce further, often to a single term."""
+        if (operator := self.operator) is None:
+            return None
+        operator.cancel_nests(deadline)
+
+        def overlap(state: str) -> Overlap | None:
+            return path_overlap(operator.overlap(state, deadline), deadline, _FEW_SPLITS)
+
+        basis = basis_states(self.miter, self.rng)
+        for states in (
+            islice(basis, 24),
+            islice(product_states(self.miter, self.rng, 0.7), 48),
+            islice(basis, _BASIS_SAMPLES),
+        ):
+            if (result := self._search("path_sum", ((s, overlap(s)) for s in states))) is not None:
+                return result
+        return None
+
+    def sample_sparse(self, deadline: Deadline) -> EquivalenceResult | None:
+        states = islice(basis_states(self.miter, self.rng), 24)
+        return self._search(
+            "sparse", ((s, sparse_overlap(self.miter, s, deadline)) for s in states)
+        )
+
+    def _evaluate_trace(self, deadline: Deadline, splits: int) -> EquivalenceResult | None:
+        assert self.trace is not None
+        overlap = path_overlap(self.trace, deadline, splits)
+        if overlap is None:
+            return None
+        self.trace_infidelity = overlap.infidelity
+        if overlap.infidelity or not overlap.certain:
+            return None
+        phase = overlap.phase + self.miter.phase
+        return proved("path_sum", "the difference reduces to the identity", phase)
+
+    def _search(
+        self, method: str, overlaps: Iterable[tuple[str, Overlap | None]]
+    ) -> EquivalenceResult | None:
+        failures = 0
+        for state, overlap in overlaps:
+            if overlap is None:
+                failures += 1
+                if failures == 3:
+                    break
+            elif (counterexample := self.observer.observe(state, overlap)) is not None:
+                return refuted(method, counterexample)
+            elif method not in self.sampled_by:
+                self.sampled_by.append(method)
+        return None
+
+    def _conclusion(self) -> EquivalenceResult:
+        if self._differs() and not self.miter.has_unknowns:
+            return refuted("path_sum", entangled_counterexample(self.miter, self.trace_infidelity))
+        obstacle = "time ran out" if self.timed_out else "the difference does not reduce"
+        agreeing = len(self.observer.agreeing)
+        if agreeing < 4 or self.deadline.expired:
+            reason = f"{obstacle}, and simulation on {self.miter.width} qubits settled nothing"
+            return EquivalenceResult(Verdict.UNKNOWN, reason=reason)
+        return EquivalenceResult(
+            Verdict.PROBABLY_EQUIVALENT,
+            "+".join(self.sampled_by),
+            f"{agreeing} sampled inputs agree up to a global phase; no proof, as {obstacle}",
+        )
+
+    def _differs(self) -> bool:
+        return self.trace_infidelity > 0 and not self.miter.measured
+
+    def _share(self, share: float) -> Deadline:
+        return self.deadline.within(share * self.deadline.seconds_left)
+
+    def _state_work(self) -> float:
+        return len(self.miter.gates) * 2.0 ** min(self.miter.width, 64)
+
+    def _unitary_work(self) -> float:
+        inputs = sum(qubit is not None for qubit in self.miter.qubits)
+        return self._state_work() * 2.0 ** min(inputs, 64)
+
+    def _unitary_fits(self) -> bool:
+        inputs = sum(qubit is not None for qubit in self.miter.qubits)
+        if self.miter.width > MOST_DENSE_QUBITS or inputs > _MOST_UNITARY_QUBITS:
+            return False
+        return self._unitary_work() <= max(
+            _QUICK_WORK, _WORK_PER_SECOND * self.deadline.seconds_left
+        )

@@ -1,0 +1,93 @@
+"""Exact circuits for the operations that are not standard gates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import (
+    AnnotatedOperation,
+    BoxOp,
+    ControlFlowOp,
+    ControlModifier,
+    Instruction,
+    InverseModifier,
+    QuantumCircuit,
+)
+from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate
+from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, random_unitary
+from qiskit.synthesis import synth_permutation_basic
+
+_MOST_MATRIX_QUBITS = 6
+
+
+class OutOfReach(Exception):
+    """The circuits cannot be compared. The message says why."""
+
+
+def exact_definition(operation: Any) -> QuantumCircuit | None:
+    """A circuit that is exactly the operation, or None if it is a fence."""
+    if isinstance(operation, BoxOp):
+        return None if _has_control_flow(operation.body) else operation.body
+    if isinstance(operation, ControlFlowOp):
+        return None
+    if isinstance(operation, Clifford):
+        return operation.to_circuit()
+    if isinstance(operation, AnnotatedOperation):
+        return _annotated_body(operation)
+    if isinstance(operation, PermutationGate):
+        return synth_permutation_basic(operation.pattern)
+    if not isinstance(operation, Instruction):
+        raise OutOfReach(f"the operation '{operation.name}' is of an unknown kind")
+    has_matrix = hasattr(operation, "__array__") and not operation.is_parameterized()
+    if isinstance(operation, UnitaryGate) or (has_matrix and operation.definition is None):
+        return _synthesised(operation)
+    if isinstance(operation, PauliEvolutionGate) and not _terms_commute(operation.operator):
+        # Its definition is only a product formula.
+        return _synthesised(operation)
+    return operation.definition
+
+
+def _has_control_flow(circuit: QuantumCircuit) -> bool:
+    """Conditions name the bits of their own circuit, so such a body is not inlined."""
+    return any(instruction.is_control_flow() for instruction in circuit.data)
+
+
+def _terms_commute(operator: Any) -> bool:
+    if not isinstance(operator, SparsePauliOp):
+        return False
+    return all(operator.paulis.commutes(pauli).all() for pauli in operator.paulis)
+
+
+def _annotated_body(operation: AnnotatedOperation) -> QuantumCircuit:
+    gate = operation.base_op
+    if not isinstance(gate, Instruction):
+        return _synthesised(operation)
+    for modifier in operation.modifiers:
+        if isinstance(modifier, InverseModifier):
+            gate = gate.inverse()
+        elif isinstance(modifier, ControlModifier):
+            gate = gate.control(modifier.num_ctrl_qubits, None, modifier.ctrl_state, False)
+        else:
+            return _synthesised(operation)
+    body = QuantumCircuit(operation.num_qubits)
+    body.append(gate, body.qubits)
+    return body
+
+
+def _synthesised(operation: Any) -> QuantumCircuit:
+    """Synthesise an operation that is given by its matrix, and make sure of the result."""
+    width = operation.num_qubits
+    if width > _MOST_MATRIX_QUBITS or getattr(operation, "is_parameterized", bool)():
+        raise OutOfReach(f"'{operation.name}' on {width} qubits has no exact definition")
+    matrix = Operator(operation).data
+    body = UnitaryGate(matrix).definition
+    if not np.allclose(Operator(body).data, matrix, rtol=0, atol=1e-12):
+        # Synthesis rounds a matrix that is nearly special; two generic factors are far from it.
+        factor = random_unitary(2**width, seed=0).data
+        body = UnitaryGate(factor).definition.compose(
+            UnitaryGate(matrix @ factor.conj().T).definition
+        )
+    if not np.allclose(Operator(body).data, matrix, rtol=0, atol=1e-11):
+        raise OutOfReach(f"the matrix of '{operation.name}' cannot be synthesised precisely")
+    return body

@@ -1,0 +1,142 @@
+"""Measurements, resets, control flow and opaque gates, as gates on extra wires.
+
+A measurement copies its qubit to a wire of its own. Any other fence swaps its qubits with wires
+of its own, which leaves a hole. Circuits that are equal like this stay equal whatever fills the
+holes. The converse fails, so this can prove an equivalence but not refute one.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import (
+    BreakLoopOp,
+    ClassicalRegister,
+    Clbit,
+    ContinueLoopOp,
+    ControlFlowOp,
+    ForLoopOp,
+    Measure,
+    Parameter,
+    QuantumCircuit,
+    Store,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
+from qiskit.circuit.classical import expr
+
+from qiskit_spidernest.verification.definitions import OutOfReach
+from qiskit_spidernest.verification.flattening import Fence, Gate, relabelled
+from qiskit_spidernest.verification.miter import Miter, Side, join
+
+_VARIABLES = "variables"
+_EXPRESSION_FIELDS = ("op", "var", "value", "operand", "left", "right", "target", "index")
+
+
+def join_dynamic(
+    a: QuantumCircuit, b: QuantumCircuit, sides: tuple[Side, Side]
+) -> tuple[Miter, list[tuple[QuantumCircuit, QuantumCircuit]]]:
+    """The miter of two circuits with holes, and the pairs of blocks that must be equal too."""
+    first, second = dict(_keyed_fences(a, sides[0])), dict(_keyed_fences(b, sides[1]))
+    for name, own, other in (("first", first, second), ("second", second, first)):
+        for key, fence in own.items():
+            if key not in other:
+                raise OutOfReach(
+                    f"a '{fence.operation.name}' of the {name} circuit has no counterpart, and "
+                    "dynamic circuits are compared operation by operation"
+                )
+    width = sides[0].width
+    extra: dict[Hashable, range] = {}
+    for key, fence in first.items():
+        extra[key] = range(width, width + len(fence.qubits))
+        width = extra[key].stop
+    blocks = [
+        pair
+        for key, fence in first.items()
+        if isinstance(fence.operation, ControlFlowOp)
+        for pair in zip(fence.operation.blocks, second[key].operation.blocks, strict=True)
+    ]
+    opened = (
+        _with_holes(side, fences, extra, width)
+        for side, fences in zip(sides, (first, second), strict=True)
+    )
+    return join(*opened), blocks
+
+
+def jumps(operation: Any) -> bool:
+    """Whether an operation may leave the loop that it is in."""
+    if isinstance(operation, ForLoopOp | WhileLoopOp) or not isinstance(operation, ControlFlowOp):
+        return isinstance(operation, BreakLoopOp | ContinueLoopOp)
+    return any(jumps(inner.operation) for block in operation.blocks for inner in block.data)
+
+
+def _with_holes(
+    side: Side, fences: dict[Hashable, Fence], extra: dict[Hashable, range], width: int
+) -> Side:
+    # Ancillas stay last, after the new wires.
+    wires = [*range(side.width), *range(width, width + side.ancillas)]
+    keyed = iter(fences.items())
+    gates: list[Gate] = []
+    for gate in side.gates:
+        if gate[0] != "fence":
+            gates += relabelled([gate], wires)
+            continue
+        key, fence = next(keyed)
+        kind = "cx" if isinstance(fence.operation, Measure) else "swap"
+        gates += [(kind, wires[q], new) for q, new in zip(fence.qubits, extra[key], strict=True)]
+    return replace(side, gates=gates, width=width)
+
+
+def _keyed_fences(circuit: QuantumCircuit, side: Side) -> Iterator[tuple[Hashable, Fence]]:
+    """Each fence, keyed by what it does and by its turn on all the classical data it touches."""
+    turns: Counter[Hashable] = Counter()
+    for kind, _, fence in side.gates:
+        if kind != "fence":
+            continue
+        operation = fence.operation
+        resources: list[Hashable] = list(fence.clbits)
+        action = _describe(_arguments(operation), circuit, resources)
+        if circuit.num_vars and isinstance(operation, ControlFlowOp | Store):
+            resources.append(_VARIABLES)
+        if jumps(operation):
+            # What follows a jump may not run, so no gate on any qubit can cross it.
+            rest = [qubit for qubit in range(side.width) if qubit not in fence.qubits]
+            fence = fence._replace(qubits=fence.qubits + rest)
+            resources += [_VARIABLES, *range(circuit.num_clbits)]
+        if not resources:
+            resources.append((operation.name, *fence.qubits))
+        turn = frozenset((resource, turns[resource]) for resource in resources)
+        turns.update(set(resources))
+        shape = len(fence.qubits), tuple(fence.clbits), len(getattr(operation, "blocks", ()))
+        yield (operation.base_class, operation.name, shape, action, turn), fence
+
+
+def _arguments(operation: Any) -> Any:
+    """All that an operation depends on, apart from its blocks."""
+    if isinstance(operation, SwitchCaseOp):
+        return operation.target, [values for values, _ in operation.cases_specifier()]
+    if isinstance(operation, ForLoopOp):
+        return operation.params[:2]
+    if isinstance(operation, ControlFlowOp):
+        return getattr(operation, "condition", None)
+    return operation.params
+
+
+def _describe(value: Any, circuit: QuantumCircuit, resources: list[Hashable]) -> Hashable:
+    """A value with bits named by position, which are also added to `resources`."""
+    if isinstance(value, Clbit):
+        resources.append(circuit.find_bit(value).index)
+        return "bit", resources[-1]
+    if isinstance(value, ClassicalRegister | tuple | list):
+        return tuple(_describe(item, circuit, resources) for item in value)
+    if isinstance(value, expr.Expr):
+        name = getattr(value, "name", None)
+        parts = [getattr(value, field, None) for field in _EXPRESSION_FIELDS if name is None]
+        return type(value), str(value.type), name, _describe(parts, circuit, resources)
+    if isinstance(value, np.ndarray):
+        return value.shape, value.tobytes()
+    return type(value), value.name if isinstance(value, Parameter) else str(value)

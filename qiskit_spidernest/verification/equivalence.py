@@ -1,0 +1,200 @@
+"""`check_equivalence`: are two circuits the same operation?"""
+
+from __future__ import annotations
+
+import math
+import random
+import textwrap
+from dataclasses import replace
+from numbers import Real
+
+from qiskit.circuit import CircuitError, QuantumCircuit
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.verification.certificate import Certificate
+from qiskit_spidernest.verification.checker import Rejected, replay
+from qiskit_spidernest.verification.decision import decide, proved, refuted
+from qiskit_spidernest.verification.definitions import OutOfReach
+from qiskit_spidernest.verification.dynamic import join_dynamic, jumps
+from qiskit_spidernest.verification.miter import Side, join, layouts_to_undo, read_sides
+from qiskit_spidernest.verification.phases import Angle
+from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
+from qiskit_spidernest.verification.witnesses import unmatched_measurement
+
+__all__ = ["check_equivalence"]
+
+_PROOFS = (Verdict.EQUIVALENT, Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE)
+# Wide enough to pass a full turn of a half angle; the last is for expressions such as a logarithm.
+_PARAMETER_RANGES = ((0.0, 4 * math.pi), (-4 * math.pi, 0.0), (0.1, 0.9))
+
+
+def check_equivalence(
+    a: QuantumCircuit,
+    b: QuantumCircuit,
+    *,
+    certificate: Certificate | None = None,
+    up_to_global_phase: bool = False,
+    time_limit: float | None = 60.0,
+) -> EquivalenceResult:
+    """Decide whether two circuits are the same operation.
+
+    Clifford circuits, CNOT+T circuits, and circuits that differ by merged rotations and cancelled
+    spider nests are decided in polynomial time at any width. Others are simulated.
+
+    Args:
+        a: A circuit. A transpiled one is read through its layout, with ancillas in |0>.
+        b: Another. Classical bits are matched by position and parameters by name.
+        certificate: A proof that `b` was derived from `a`, to replay in place of a search.
+        up_to_global_phase: Whether `equivalent_up_to_global_phase` makes the result truthy.
+        time_limit: The most seconds to spend, or None for no limit.
+
+    Returns:
+        The verdict, the method that decided, and a counterexample if the circuits differ.
+
+    Raises:
+        TypeError: If an argument has the wrong type.
+        ValueError: If the time limit is negative.
+        InputError: If the widths differ and neither a layout nor a certificate says why.
+    """
+    _check_arguments(a, b, certificate, time_limit)
+    deadline = Deadline(time_limit)
+    try:
+        result = (
+            _compare(a, b, deadline)
+            if certificate is None
+            else _replay(a, b, certificate, deadline)
+        )
+    except TimeoutError:
+        result = _unknown(f"time ran out after {time_limit:g} s")
+    return replace(result, up_to_global_phase=up_to_global_phase)
+
+
+def _check_arguments(a: object, b: object, certificate: object, time_limit: object) -> None:
+    for name, circuit in (("a", a), ("b", b)):
+        if not isinstance(circuit, QuantumCircuit):
+            raise TypeError(f"{name} must be a QuantumCircuit, not {type(circuit).__name__}")
+    if certificate is not None and not isinstance(certificate, Certificate):
+        raise TypeError(
+            f"certificate must be a Certificate, not {type(certificate).__name__}; "
+            "Certificate.load reads one from a file"
+        )
+    if time_limit is None:
+        return
+    if not isinstance(time_limit, Real):
+        raise TypeError(f"time_limit must be a number or None, not {type(time_limit).__name__}")
+    if not float(time_limit) >= 0:
+        raise ValueError(f"time_limit must be at least 0 seconds, not {time_limit}")
+
+
+def _unknown(reason: str) -> EquivalenceResult:
+    return EquivalenceResult(Verdict.UNKNOWN, reason=reason)
+
+
+def _replay(
+    a: QuantumCircuit, b: QuantumCircuit, certificate: Certificate, deadline: Deadline
+) -> EquivalenceResult:
+    try:
+        phase = replay(a, b, certificate, deadline=deadline)
+    except Rejected as rejection:
+        complaint = f"the certificate was rejected: {rejection}"
+    else:
+        return proved("certificate", "the certificate replays", Angle.of(phase))
+    # The caller asked about this proof, so a search may condemn the circuits but not save them.
+    try:
+        result = _compare(a, b, deadline)
+    except (InputError, TimeoutError):
+        result = _unknown("")
+    if result.verdict == Verdict.NOT_EQUIVALENT:
+        return replace(result, reason=f"{complaint}; {result.reason}")
+    return EquivalenceResult(Verdict.UNKNOWN, "certificate", complaint)
+
+
+def _compare(a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline) -> EquivalenceResult:
+    try:
+        sides = read_sides(a, b, deadline)
+        if sides[0].fences or sides[1].fences:
+            result = _compare_dynamic(a, b, sides, deadline)
+        else:
+            result = _compare_static(a, b, sides, deadline)
+    except OutOfReach as obstacle:
+        return _unknown(str(obstacle))
+    if any(layouts_to_undo(a, b)):
+        ancillas = ", with ancillas in |0>" if sides[0].ancillas or sides[1].ancillas else ""
+        return replace(result, reason=f"{result.reason} (layout undone{ancillas})")
+    return result
+
+
+def _compare_static(
+    a: QuantumCircuit, b: QuantumCircuit, sides: tuple[Side, Side], deadline: Deadline
+) -> EquivalenceResult:
+    first, second = sides
+    if any(wire >= side.width for side in sides for wire in side.measured.values()):
+        raise OutOfReach("a circuit measures an ancilla of its layout")
+    if first.measured and first.ancillas and second.ancillas:
+        return _compare_with_ancillas(a, b, deadline)
+    if first.measured.keys() != second.measured.keys():
+        if a.parameters or b.parameters:
+            return _sample_parameters(a, b, deadline)
+        return refuted("measurements", unmatched_measurement(first, second))
+    miter = join(first, second)
+    if not miter.has_unknowns:
+        return decide(miter, deadline)
+    result = decide(miter, deadline.within(0.7 * deadline.seconds_left))
+    return result if result.verdict in _PROOFS else _sample_parameters(a, b, deadline)
+
+
+def _compare_with_ancillas(
+    a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline
+) -> EquivalenceResult:
+    """Neither circuit can be run backwards from an outcome, so there is no simple witness."""
+    sides = read_sides(a, b, deadline, split_measurements=False)
+    return _compare_dynamic(a, b, sides, deadline)
+
+
+def _sample_parameters(
+    a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline
+) -> EquivalenceResult:
+    rng = random.Random(0)
+    parameters = [*a.parameters, *b.parameters]
+    agreeing: list[EquivalenceResult] = []
+    for done, (low, high) in enumerate(_PARAMETER_RANGES):
+        by_name = {parameter.name: rng.uniform(low, high) for parameter in parameters}
+        values = {parameter: by_name[parameter.name] for parameter in parameters}
+        try:
+            bound = [circuit.assign_parameters(values, strict=False) for circuit in (a, b)]
+        except (CircuitError, ArithmeticError, TypeError):
+            continue
+        share = deadline.seconds_left / (len(_PARAMETER_RANGES) - done)
+        result = _compare(bound[0], bound[1], deadline.within(share))
+        if result.counterexample is not None:
+            shown = ", ".join(f"{name} = {value:.6g}" for name, value in by_name.items())
+            text = f"{result.counterexample} at {textwrap.shorten(shown, 80, placeholder=' ...')}"
+            witness = replace(result.counterexample, difference=text, parameters=values)
+            return refuted(result.method, witness)
+        if result.verdict == Verdict.UNKNOWN:
+            return result
+        agreeing.append(result)
+    if not agreeing:
+        return _unknown("no real values of the parameters were found to try")
+    reason = f"they agree up to a global phase at {len(agreeing)} random values of the parameters"
+    return EquivalenceResult(Verdict.PROBABLY_EQUIVALENT, agreeing[0].method, reason)
+
+
+def _compare_dynamic(
+    a: QuantumCircuit, b: QuantumCircuit, sides: tuple[Side, Side], deadline: Deadline
+) -> EquivalenceResult:
+    miter, blocks = join_dynamic(a, b, sides)
+    result = decide(miter, deadline, sample=False)
+    if result.verdict not in _PROOFS:
+        if result.verdict == Verdict.UNKNOWN and deadline.expired:
+            raise TimeoutError
+        names = ", ".join(sorted(set(sides[0].fences))) or "the block's start"
+        raise OutOfReach(
+            f"the gates around {names} were not proved equal, and dynamic circuits are not simulated"
+        )
+    exact = not any(jumps(instruction.operation) for instruction in a.data)
+    for first, second in blocks:
+        inner = read_sides(first, second, deadline, split_measurements=False)
+        exact &= _compare_dynamic(first, second, inner, deadline).verdict == Verdict.EQUIVALENT
+    return result if exact else proved(result.method, "all blocks agree", None)

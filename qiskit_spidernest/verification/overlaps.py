@@ -1,0 +1,150 @@
+"""Three ways to find ⟨ψ|miter|ψ⟩ for a product state: dense, sparse, and by path sums."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.miter import Miter
+from qiskit_spidernest.verification.path_sums.evaluation import Evaluator, TooManyCases
+from qiskit_spidernest.verification.path_sums.operator import EIGHTHS_OF_STATE
+from qiskit_spidernest.verification.path_sums.path_sum import PathSum
+from qiskit_spidernest.verification.phases import TOLERANCE, Angle, unit
+
+MOST_DENSE_QUBITS = 22
+_AMPLITUDES_AT_ONCE = 1 << 15
+_MOST_SPARSE_TERMS = 1 << 12
+_ROOT_HALF = math.sqrt(0.5)
+_VECTORS = {"0": np.array([1, 0j]), "1": np.array([0j, 1])} | {
+    letter: np.array([1, unit(eighths)]) * _ROOT_HALF
+    for letter, eighths in EIGHTHS_OF_STATE.items()
+}
+
+
+class Overlap(NamedTuple):
+    """How a state compares with its image.
+
+    Attributes:
+        phase: The argument of their inner product.
+        infidelity: 1 less its squared modulus; 0 unless that is beyond doubt.
+        certain: Whether an infidelity of 0 means that they agree within the tolerance.
+    """
+
+    phase: Angle
+    infidelity: float
+    certain: bool = True
+
+
+def path_overlap(paths: PathSum, deadline: Deadline, splits: float) -> Overlap | None:
+    """Evaluate a reduced sum; None if it has unknowns left or needs more case splits."""
+    if paths.is_zero:
+        return Overlap(Angle(), 1.0)
+    if any(isinstance(angle, Angle) and angle.terms for angle in paths.angles.values()):
+        return None
+    evaluator = Evaluator(deadline, splits)
+    try:
+        value = evaluator.value(paths)
+    except TooManyCases:
+        return None
+    phase, deficit = paths.offset + Angle(cmath.phase(complex(value))), value.deficit()
+    if value.exact and evaluator.rounding <= TOLERANCE:
+        return Overlap(phase, deficit)
+    # The modulus is of second order in the difference, so floats cannot show that there is none.
+    doubt = 4 * value.error + (2 * evaluator.rounding + TOLERANCE) ** 2 + 1e-14
+    return Overlap(phase, deficit if deficit > doubt else 0.0, certain=False)
+
+
+def dense_overlaps(miter: Miter, states: Sequence[str], deadline: Deadline) -> Iterator[Overlap]:
+    """Simulate the states a few at a time, so that memory stays small."""
+    batch = max(1, _AMPLITUDES_AT_ONCE >> miter.width)
+    for start in range(0, len(states), batch):
+        before = np.stack([_dense_state(state) for state in states[start : start + batch]], axis=1)
+        after = _evolve_dense(miter, before, deadline)
+        products = np.einsum("ij,ij->j", before.conj(), after)
+        errors = np.linalg.norm(after - before * products, axis=0)
+        yield from map(_overlap, products, errors)
+
+
+def sparse_overlap(miter: Miter, state: str, deadline: Deadline) -> Overlap | None:
+    """Simulate a basis state by its non-zero amplitudes; None if they become too many."""
+    start = int(state[::-1], 2)
+    terms = {start: 1 + 0j}
+    dropped = 0.0
+    for kind, a, b in miter.gates:
+        if deadline.expired:
+            raise TimeoutError
+        bit = 1 << a
+        if kind == "h":
+            mixed: dict[int, complex] = {}
+            for x, value in terms.items():
+                value *= _ROOT_HALF
+                mixed[x & ~bit] = mixed.get(x & ~bit, 0) + value
+                mixed[x | bit] = mixed.get(x | bit, 0) + (-value if x & bit else value)
+            terms = {x: value for x, value in mixed.items() if abs(value) > 1e-14}
+            dropped += math.hypot(*(abs(value) for x, value in mixed.items() if x not in terms))
+            if len(terms) > _MOST_SPARSE_TERMS or dropped > TOLERANCE / 10:
+                return None
+        elif kind in ("p", "cz"):
+            mask, factor = (bit, unit(b)) if kind == "p" else (bit | 1 << b, -1)
+            terms = {x: value * factor if x & mask == mask else value for x, value in terms.items()}
+        else:
+            move = _permutation(kind, a, b)
+            terms = {move(x): value for x, value in terms.items()}
+    product = terms.pop(start, 0j)
+    return _overlap(product, math.hypot(*map(abs, terms.values())))
+
+
+def _permutation(kind: str, a: int, b: int) -> Callable[[int], int]:
+    if kind == "x":
+        return lambda x: x ^ 1 << a
+    if kind == "cx":
+        return lambda x: x ^ (x >> a & 1) << b
+    return lambda x: x ^ ((x >> a ^ x >> b) & 1) * (1 << a | 1 << b)
+
+
+def _overlap(product: complex, error: float) -> Overlap:
+    infidelity = min(1.0, float(error) ** 2) if error > TOLERANCE else 0.0
+    return Overlap(Angle(cmath.phase(product)), infidelity)
+
+
+def _dense_state(state: str) -> NDArray[np.complex128]:
+    factors = (_VECTORS[letter] for letter in state)
+    return reduce(lambda left, right: np.outer(left, right).ravel(), factors, np.ones(1, complex))
+
+
+def _evolve_dense(
+    miter: Miter, columns: NDArray[np.complex128], deadline: Deadline
+) -> NDArray[np.complex128]:
+    tensor = columns.reshape((2,) * miter.width + (-1,)).copy()
+
+    def where(values: dict[int, int]) -> NDArray[np.complex128]:
+        index: list[int | slice] = [slice(None)] * (max(values) + 1)
+        for wire, value in values.items():
+            index[wire] = value
+        return tensor[tuple(index)]
+
+    for kind, a, b in miter.gates:
+        if deadline.expired:
+            raise TimeoutError
+        if kind == "p":
+            where({a: 1})[...] *= unit(b)
+        elif kind == "cz":
+            where({a: 1, b: 1})[...] *= -1
+        elif kind == "h":
+            zero, one = where({a: 0}), where({a: 1})
+            zero[...], one[...] = zero + one, zero - one
+            tensor *= _ROOT_HALF
+        elif kind == "swap":
+            tensor = tensor.swapaxes(a, b)
+        else:
+            control, target = ({}, a) if kind == "x" else ({a: 1}, b)
+            zero, one = where(control | {target: 0}), where(control | {target: 1})
+            zero[...], one[...] = one.copy(), zero.copy()
+    return tensor.reshape(columns.shape)

@@ -1,0 +1,1 @@
+"""Circuits as sums over paths, reduced by the Clifford rules and by cancelling spider nests."""

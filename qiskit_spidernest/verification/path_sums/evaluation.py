@@ -1,0 +1,172 @@
+"""The value of a path sum that does not reduce to nothing: split cases, and reduce again."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.path_sums.bits import mask_of, members
+from qiskit_spidernest.verification.path_sums.nests import reduce
+from qiskit_spidernest.verification.path_sums.path_sum import PathSum
+from qiskit_spidernest.verification.phases import EIGHTH, radians, unit
+
+_ENUMERATED_VARIABLES = 12
+_DEEPEST = 200
+_EPSILON = 4e-16
+
+
+class TooManyCases(Exception):
+    """The sum needs more case splits than were allowed."""
+
+
+@dataclass(frozen=True)
+class Amplitude:
+    """A complex number: exactly Σ c_k exp(ikπ/4) over k < 4, or a float with an error bound."""
+
+    exact: tuple[Fraction, ...] | None
+    rounded: complex = 0j
+    error: float = 0.0
+
+    @classmethod
+    def of(cls, eighths: int, power: int = 0) -> Amplitude:
+        """The number exp(iπ eighths / 4) √2^power."""
+        counts = [Fraction(0)] * 8
+        for shift in (1, -1) if power % 2 else (0,):
+            counts[(eighths + shift) % 8] = Fraction(2) ** (power // 2)
+        return cls.of_counts(counts)
+
+    @classmethod
+    def of_counts(cls, counts: list[Fraction]) -> Amplitude:
+        """The sum of the eight roots of unity, each with its weight."""
+        return cls(tuple(counts[k] - counts[k + 4] for k in range(4)))
+
+    def __complex__(self) -> complex:
+        if self.exact is None:
+            return self.rounded
+        return sum((float(weight) * unit(k) for k, weight in enumerate(self.exact)), start=0j)
+
+    def __add__(self, other: Amplitude) -> Amplitude:
+        if self.exact and other.exact:
+            return Amplitude(tuple(a + b for a, b in zip(self.exact, other.exact, strict=True)))
+        return Amplitude(None, complex(self) + complex(other), self._bound() + other._bound())
+
+    def __mul__(self, other: Amplitude) -> Amplitude:
+        if self.exact and other.exact:
+            counts = [Fraction(0)] * 8
+            for j, a in enumerate(self.exact):
+                for k, b in enumerate(other.exact):
+                    if a and b:
+                        counts[j + k] += a * b
+            return Amplitude.of_counts(counts)
+        x, y = complex(self), complex(other)
+        return Amplitude(None, x * y, self._bound() * abs(y) + other._bound() * abs(x))
+
+    def deficit(self) -> float:
+        """1 - |value|², which is 0 for an exact number only if it truly is."""
+        if self.exact is None:
+            return 1 - abs(self.rounded) ** 2
+        a, b, c, d = self.exact
+        whole, roots = 1 - (a * a + b * b + c * c + d * d), a * d - a * b - b * c - c * d
+        if whole == roots == 0:
+            return 0.0
+        return max(float(whole) + float(roots) * math.sqrt(2), math.ulp(0))
+
+    def _bound(self) -> float:
+        size = abs(self.rounded) if self.exact is None else float(sum(map(abs, self.exact)))
+        return self.error + _EPSILON * size
+
+
+class Evaluator:
+    """Evaluates reduced path sums without unknowns, within a number of case splits."""
+
+    def __init__(self, deadline: Deadline, splits: float) -> None:
+        self._deadline = deadline
+        self._splits = splits
+        self.rounding = 0.0
+
+    def value(self, paths: PathSum, depth: int = 0) -> Amplitude:
+        """The sum without its `offset`. Raises `TooManyCases` or `TimeoutError`."""
+        self.rounding = max(self.rounding, paths.rounding)
+        if paths.is_zero:
+            return Amplitude.of_counts([Fraction(0)] * 8)
+        value = Amplitude.of(paths.eighths + 2 * paths.form.diagonal(0), paths.power)
+        for variables in _components(paths):
+            if self._deadline.expired:
+                raise TimeoutError
+            part = paths.part(variables)
+            part.rounding = paths.rounding
+            small = len(part.columns) <= _ENUMERATED_VARIABLES
+            value *= _enumerated(part) if small else self._split(part, depth)
+        return value
+
+    def _split(self, paths: PathSum, depth: int) -> Amplitude:
+        self._splits -= 1
+        if self._splits < 0 or depth > _DEEPEST or len(paths.columns) > 1000:
+            raise TooManyCases
+        busiest = max(paths.columns, key=lambda variable: paths.columns[variable].bit_count())
+        cases = []
+        for bit in (0, 1):
+            case = paths.copy()
+            case.require_zero(1 << busiest | bit)
+            reduce(case, self._deadline)
+            value = self.value(case, depth + 1)
+            if case.offset.radians:
+                value *= Amplitude(None, cmath.exp(1j * case.offset.radians), 8 * _EPSILON)
+            cases.append(value)
+        return cases[0] + cases[1]
+
+
+def _components(paths: PathSum) -> Iterator[int]:
+    """Masks of variables that share no term with the others."""
+    remaining = mask_of(list(paths.columns))
+    while remaining:
+        component = frontier = remaining & -remaining
+        seen_rows = 0
+        while frontier:
+            reached = rows = 0
+            for variable in members(frontier):
+                reached |= paths.form.rows[variable]
+                rows |= paths.columns[variable]
+            for row in members(rows & ~seen_rows):
+                reached |= paths.rows[row]
+            seen_rows |= rows
+            frontier = reached & remaining & ~component
+            component |= frontier
+        remaining ^= component
+        yield component
+
+
+def _enumerated(paths: PathSum) -> Amplitude:
+    """Add up every path of a sum that has no constant factor."""
+    variables = list(paths.columns)
+    position = {variable: 1 << index for index, variable in enumerate(variables)}
+    points = np.arange(1 << len(variables))
+
+    def values(parity: int) -> np.ndarray:
+        mask = sum(position[variable] for variable in members(parity & ~1))
+        return ((np.bitwise_count(points & mask) ^ (parity & 1)) & 1).astype(np.int64)
+
+    eighths = np.zeros_like(points)
+    for variable in variables:
+        earlier = paths.form.rows[variable] & (1 << variable) - 1
+        eighths += values(1 << variable) * (2 * paths.form.diagonal(variable) + 4 * values(earlier))
+    others = []
+    for row, angle in paths.angles.items():
+        if isinstance(angle, int):
+            eighths += angle * values(paths.rows[row])
+        else:
+            others.append((paths.rows[row], radians(angle)))
+    if not others:
+        return Amplitude.of_counts(
+            [Fraction(int(n)) for n in np.bincount(eighths % 8, minlength=8)]
+        )
+    terms = np.exp(1j * EIGHTH * (eighths % 8))
+    for parity, turn in others:
+        terms[values(parity) == 1] *= cmath.exp(1j * turn)
+    return Amplitude(None, complex(terms.sum()), _EPSILON * (len(others) + 2) * len(points))

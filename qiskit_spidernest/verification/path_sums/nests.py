@@ -1,0 +1,110 @@
+"""Reduction of a path sum by spider nests.
+
+Flip a set of variables together. If the T gadgets that this flips have even overlap with every
+pair of variables, then they differ from their unflipped selves by a nest, so the change of phase
+is Clifford and that direction can be summed out. Such directions form a subspace: linear algebra
+finds them in whatever basis a circuit was written, and removing one never hides another.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.path_sums.bits import mask_of, members, unpack
+from qiskit_spidernest.verification.path_sums.path_sum import PathSum
+
+_SPARE_BITS = 96
+_ENTRIES_AT_ONCE = 1 << 22
+
+
+def reduce(paths: PathSum, deadline: Deadline) -> None:
+    """Apply the Clifford rules and cancel nests until neither removes a variable."""
+    rng = random.Random(0)
+    paths.apply_clifford_rules(deadline)
+    while paths.columns and not paths.is_zero:
+        # New nests appear where the last ones went, so looking there first is much cheaper.
+        nearby = [variable for variable in members(paths.touched) if variable in paths.columns]
+        everywhere = not nearby or 2 * len(nearby) > len(paths.columns)
+        paths.touched = 0
+        variables = list(paths.columns) if everywhere else nearby
+        directions = list(_candidates(paths, variables, rng, deadline))
+        if everywhere and not directions:
+            return
+        for variable, direction in directions:
+            _cancel(paths, variable, direction, deadline)
+        paths.apply_clifford_rules(deadline)
+
+
+def _candidates(
+    paths: PathSum, variables: list[int], rng: random.Random, deadline: Deadline
+) -> Iterator[tuple[int, int]]:
+    """Span the Clifford directions within `variables`, each with a variable that no other has.
+
+    Overlaps are taken with random pairs of parities. That can only add false candidates.
+    """
+    size = len(variables) + _SPARE_BITS
+    words: dict[int, int] = defaultdict(lambda: rng.getrandbits(2 * size))
+    digests: dict[int, int] = {}
+    basis: dict[int, tuple[int, int]] = {}
+    for variable in variables:
+        signature, direction = 0, 1 << variable
+        for row in members(paths.columns[variable]):
+            if row not in digests:
+                if deadline.expired:
+                    raise TimeoutError
+                if isinstance(paths.angles.get(row), int):
+                    word = 0
+                    for member in members(paths.rows[row]):
+                        word ^= words[member]
+                    digests[row] = word & word >> size
+                else:
+                    digests[row] = rng.getrandbits(size)
+            signature ^= digests[row]
+        while (pivot := basis.get(signature.bit_length())) is not None:
+            signature ^= pivot[0]
+            direction ^= pivot[1]
+        if signature:
+            basis[signature.bit_length()] = signature, direction
+        else:
+            yield variable, direction
+
+
+def _cancel(paths: PathSum, variable: int, direction: int, deadline: Deadline) -> None:
+    """Take the gadgets off a direction, if an exact count confirms that it is Clifford."""
+    flipped = 0
+    for member in members(direction):
+        flipped ^= paths.columns[member]
+    gadgets = [(paths.rows[row], paths.angles.get(row)) for row in members(flipped)]
+    angles = [angle for _, angle in gadgets if isinstance(angle, int)]
+    if len(angles) < len(gadgets) or sum(angles) % 2:
+        return
+    bit = 1 << variable
+    # With t the new variable, k (p ⊕ t) = k p + k t - 2 k p t for each flipped gadget.
+    neighbours = _half_sum([parity & ~bit for parity, _ in gadgets], angles, deadline)
+    if neighbours is not None:
+        paths.form.redirect(variable, direction)
+        paths.form.add_phase(bit, sum(angles) // 2)
+        paths.form.add_product(bit, neighbours)
+        paths.clear_from_rows(variable)
+
+
+def _half_sum(parities: list[int], angles: list[int], deadline: Deadline) -> int | None:
+    """The parity q with Σ angle · parity = 2q mod 4, if there is one."""
+    if not parities:
+        return 0
+    matrix = unpack(parities)
+    variables = matrix.any(axis=0).nonzero()[0]
+    columns = matrix[:, variables].astype(np.float32)
+    step = max(1, _ENTRIES_AT_ONCE // max(1, columns.size // 256))
+    for start in range(0, len(variables), step):
+        if deadline.expired:
+            raise TimeoutError
+        if ((columns[:, start : start + step].T @ columns).astype(np.int32) & 1).any():
+            return None
+    weights = (np.array(angles, np.float32) @ columns).astype(np.int32)
+    return mask_of(variables[weights % 4 == 2].tolist())

@@ -1,0 +1,126 @@
+"""Inputs worth trying, and the counterexamples that they yield."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import random
+from collections.abc import Iterator
+
+from qiskit.circuit import QuantumCircuit
+
+from qiskit_spidernest.verification.definitions import OutOfReach
+from qiskit_spidernest.verification.flattening import Gate, inverse, relabelled, to_circuit
+from qiskit_spidernest.verification.miter import Miter, Side
+from qiskit_spidernest.verification.overlaps import Overlap
+from qiskit_spidernest.verification.path_sums.operator import EIGHTHS_OF_STATE
+from qiskit_spidernest.verification.phases import TOLERANCE, Angle
+from qiskit_spidernest.verification.verdict import Counterexample
+
+
+def all_basis_states(miter: Miter) -> list[str]:
+    """Every basis state with the ancillas at 0."""
+    letters = ("0" if qubit is None else "01" for qubit in miter.qubits)
+    return ["".join(state) for state in itertools.product(*letters)]
+
+
+def basis_states(miter: Miter, rng: random.Random) -> Iterator[str]:
+    """Random basis states. Some are nearly all ones, to reach gates with many controls.
+
+    They come in pairs that agree on the measured wires, whose phases can be compared.
+    """
+    for density in itertools.chain((0, 1), itertools.cycle((0.5, 0.9, 0.5, 0.1))):
+        letters = ["01"[rng.random() < density] for _ in range(miter.width)]
+        yield miter.state(letters)
+        yield miter.state(
+            letter if wire in miter.measured else rng.choice("01")
+            for wire, letter in enumerate(letters)
+        )
+
+
+def product_states(miter: Miter, rng: random.Random, share: float) -> Iterator[str]:
+    """Random states with about this share of the unmeasured wires in superposition."""
+    while True:
+        yield miter.state(
+            rng.choice("+-rl" if wire not in miter.measured and rng.random() < share else "01")
+            for wire in range(miter.width)
+        )
+
+
+class Observer:
+    """Collects overlaps, until one of them or a pair of them shows a difference."""
+
+    def __init__(self, miter: Miter) -> None:
+        self._miter = miter
+        self._first: dict[str, tuple[str, Angle]] = {}
+        self.agreeing: set[str] = set()
+
+    def observe(self, state: str, overlap: Overlap) -> Counterexample | None:
+        """Note the overlap of a product state; return a counterexample if there is one now."""
+        if overlap.infidelity:
+            gates = [gate for wire, letter in enumerate(state) for gate in _prepare(wire, letter)]
+            return self._counterexample(gates, self._ket(state), overlap.infidelity)
+        self.agreeing.add(state)
+        if state.strip("01"):
+            return None
+        outcome = "".join(state[wire] for wire in sorted(self._miter.measured))
+        other, phase = self._first.setdefault(outcome, (state, overlap.phase))
+        gap = (overlap.phase + -phase).radians
+        if abs(gap) <= 2 * TOLERANCE:
+            return None
+        lead, *rest = (wire for wire, letter in enumerate(state) if letter != other[wire])
+        gates = [("h", lead, None), *(("cx", lead, wire) for wire in rest)]
+        gates += [("x", wire, None) for wire, letter in enumerate(other) if letter == "1"]
+        name = f"{self._ket(other)} + {self._ket(state)}"
+        return self._counterexample(gates, name, math.sin(gap / 2) ** 2)
+
+    def common_phase(self) -> Angle | None:
+        """The phase of all the basis states seen, unless it depends on the measured values."""
+        first, *others = (phase for _, phase in self._first.values())
+        same = all(abs((phase + -first).radians) <= 2 * TOLERANCE for phase in others)
+        return first if same else None
+
+    def _ket(self, state: str) -> str:
+        letters = dict(zip(self._miter.qubits, state, strict=True))
+        return f"|{''.join(letters.get(q, '0') for q in reversed(range(self._miter.num_qubits)))}>"
+
+    def _counterexample(self, gates: list[Gate], name: str, infidelity: float) -> Counterexample:
+        miter = self._miter
+        qubit_of = {wire: qubit for wire, qubit in enumerate(miter.qubits) if qubit is not None}
+        preparation = to_circuit(relabelled(gates, qubit_of) + miter.rewind, miter.num_qubits)
+        where = f"the input that one circuit takes to {name}" if miter.rewind else f"input {name}"
+        return _counterexample(preparation, where, infidelity)
+
+
+def entangled_counterexample(miter: Miter, infidelity: float) -> Counterexample:
+    """The input whose overlap is the trace: each qubit in a Bell pair with a spectator."""
+    qubits = [qubit for qubit in miter.qubits if qubit is not None]
+    preparation = QuantumCircuit(miter.num_qubits + len(qubits))
+    for spectator, qubit in enumerate(qubits, start=miter.num_qubits):
+        preparation.h(qubit)
+        preparation.cx(qubit, spectator)
+    return _counterexample(preparation, f"halves of {len(qubits)} Bell pairs", infidelity)
+
+
+def _counterexample(preparation: QuantumCircuit, where: str, infidelity: float) -> Counterexample:
+    fidelity = round(1 - infidelity, 15)
+    shown = f"1 - {infidelity:.3g}" if infidelity < 1e-3 else f"{fidelity:.4g}"
+    return Counterexample(preparation, f"on {where} the outputs have fidelity {shown}", fidelity)
+
+
+def _prepare(wire: int, letter: str) -> list[Gate]:
+    if letter in "01":
+        return [("x", wire, None)] * int(letter)
+    eighths = EIGHTHS_OF_STATE[letter]
+    return [("h", wire, None), ("p", wire, eighths)] if eighths else [("h", wire, None)]
+
+
+def unmatched_measurement(a: Side, b: Side) -> Counterexample:
+    """An input on which one circuit sets a classical bit that the other never writes."""
+    bit = min(a.measured.keys() ^ b.measured.keys())
+    name, side = ("first", a) if bit in a.measured else ("second", b)
+    if side.ancillas:
+        raise OutOfReach(f"only the {name} circuit measures into bit {bit}")
+    gates = [("x", side.measured[bit], None), *inverse(side.gates)]
+    difference = f"only the {name} circuit measures into bit {bit}, which this input sets to 1"
+    return Counterexample(to_circuit(gates, side.width), difference, 0.0)
