@@ -31,13 +31,13 @@ def decode_text(data: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             line = data[: error.start].decode(encoding).count("\n") + 1
-            raise InputError(f"{name}:{line}: invalid {encoding}: {error.reason}") from None
+            raise InputError(f"{name}: line {line}: invalid {encoding}: {error.reason}") from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("Latin-1")
     # Files that were joined together have marks in the middle too.
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\0")) >= 0:
         line = text.count("\n", 0, position) + 1
-        raise InputError(f"{name}:{line}: not a text file: it holds a NUL byte")
+        raise InputError(f"{name}: line {line}: not a text file: it holds a NUL byte")
     return text
 
 

@@ -1,0 +1,136 @@
+"""`spidernest optimize`: lower the T-count of a circuit file."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from qiskit_spidernest.atomic import check_writable
+from qiskit_spidernest.cli.options import FORMAT_HELP, seconds, whole_number
+from qiskit_spidernest.cli.report import optimization_record, optimization_table
+from qiskit_spidernest.errors import InputError
+
+if TYPE_CHECKING:
+    from qiskit_spidernest.formats.files import CircuitFile
+
+
+def add_parser(subparsers: Any) -> None:
+    """Add the sub-command."""
+    parser = subparsers.add_parser(
+        "optimize",
+        help="lower the T-count of a circuit",
+        description="Lower the T-count of an OpenQASM 2, OpenQASM 3, QPY or .qc circuit, check the "
+        "result, and print its costs before and after.",
+    )
+    add = parser.add_argument
+    add("input", metavar="IN", help="the circuit, or - for standard input")
+    add("-o", "--output", metavar="OUT", help="where to write the result, or - for standard output")
+    add(
+        "--effort",
+        type=int,
+        choices=(0, 1, 2),
+        default=1,
+        help="0 merges rotations, 1 (the default) also cancels nests, 2 searches until the time "
+        "limit or Ctrl-C",
+    )
+    add("--seed", type=whole_number(0, 2**64 - 1), default=0, metavar="N", help="0 by default")
+    add("--time-limit", type=seconds, metavar="S", help="seconds to search; 60 at effort 2")
+    add("--workers", type=whole_number(1, 4096), metavar="N", help="threads; all cores by default")
+    add("--ancillas", type=_ancillas, default=0, metavar="N|auto", help="extra qubits to allow")
+    add("--scheduler", metavar="ADDRESS", help="search on the Dask cluster at this address")
+    add("--no-verify", action="store_true", help="skip the check of the result")
+    add("--certificate", metavar="FILE", help="write a proof that `spidernest check` can replay")
+    add("--json", action="store_true", help="print JSON instead of the table")
+    add("--input-format", metavar="FORMAT", help=f"{FORMAT_HELP}; by default from the content")
+    add(
+        "--format",
+        "--output-format",
+        metavar="FORMAT",
+        help="of the output; by default from its extension, or else that of the input",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Optimise, write the files and print the report."""
+    from qiskit_spidernest.cli.cluster import cluster_executor
+    from qiskit_spidernest.cli.progress import progress_bar
+    from qiskit_spidernest.formats.files import read_file, serialise, write_bytes
+    from qiskit_spidernest.optimizer import optimize
+
+    _check_destinations(args)
+    source = read_file(args.input, args.input_format)
+    format = None if args.output is None else _output_format(args, source)
+    with cluster_executor(args.scheduler) as executor, progress_bar() as progress:
+        result = optimize(
+            source.circuit,
+            effort=args.effort,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            verify=not args.no_verify,
+            workers=args.workers,
+            ancillas=args.ancillas,
+            executor=executor,
+            progress=progress,
+        )
+    # Nothing is written until everything is ready.
+    files = {}
+    if args.certificate is not None:
+        files[args.certificate] = result.certificate.to_json().encode()
+    if args.output is not None:
+        files[args.output] = serialise(result.circuit, args.output, format)
+    for path, data in files.items():
+        write_bytes(path, data)
+
+    width = source.circuit.num_qubits
+    if args.json:
+        report = json.dumps(optimization_record(result, width), indent=2)
+    else:
+        report = optimization_table(result, width)
+    print(report, file=sys.stderr if {"-", "/dev/stdout"} & files.keys() else sys.stdout)
+    return 0
+
+
+def _ancillas(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number or 'auto', not '{text}'")
+    return text if text == "auto" else int(text)
+
+
+def _check_destinations(args: argparse.Namespace) -> None:
+    for path in (args.output, args.certificate):
+        if path not in (None, "-"):
+            check_writable(path)
+    if args.certificate is not None:
+        others = [args.output, None if args.input == "-" else args.input]
+        if os.path.realpath(args.certificate) in map(os.path.realpath, filter(None, others)):
+            raise InputError(f"{args.certificate}: the certificate needs a file of its own")
+
+
+def _output_format(args: argparse.Namespace, source: CircuitFile) -> str:
+    """Choose the format, and fail before the search if it cannot hold the circuit."""
+    from qiskit_spidernest.formats.files import serialise
+    from qiskit_spidernest.formats.names import FORMATS, format_of_name
+
+    format = args.format or format_of_name(args.output)
+    if format is None:
+        format = "qasm" if args.ancillas and source.format == "qc" else source.format
+        format = "qasm" if format == "qasm2" else format
+    if format == "qasm" and source.format == "qasm3":
+        format = "qasm3"
+    if args.ancillas and format in ("qc", "qasm2"):
+        raise InputError(
+            f"{args.output}: {FORMATS[format]} cannot hold the conditions that --ancillas adds; "
+            "use .qasm3 or .qpy"
+        )
+    if format == "qpy" and args.output == "-" and sys.stdout.isatty():
+        raise InputError("QPY is binary: redirect the output, or pass --format qasm")
+    # Any format but its own may lack something, unless the circuit is as plain as a .qc file.
+    if not source.format.startswith(format) and (source.format != "qc" or format not in FORMATS):
+        with warnings.catch_warnings(action="ignore"):
+            serialise(source.circuit, args.output, format)
+    return str(format)

@@ -1,0 +1,92 @@
+"""Results as text for people and as JSON for programs."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qiskit_spidernest.optimizer import OptimizationResult
+    from qiskit_spidernest.verification.verdict import EquivalenceResult
+
+_ALWAYS = {"t_count": "T-count", "two_qubit_count": "Two-qubit gates", "t_depth": "T-depth"}
+_IF_ANY = {"rotation_count": "Other rotations", "opaque_count": "Gates left whole"}
+
+
+def optimization_table(result: OptimizationResult, qubits_before: int) -> str:
+    """The costs before and after, the time and the verdict."""
+    before, after = asdict(result.before), asdict(result.after)
+    rows = [
+        (label, before[key], after[key])
+        for key, label in (_ALWAYS | _IF_ANY).items()
+        if key in _ALWAYS or before[key] or after[key]
+    ]
+    if result.circuit.num_qubits != qubits_before:
+        rows.append(("Qubits", qubits_before, result.circuit.num_qubits))
+    lines = [
+        f"{label:<16} {old:>9} {new:>9}" for label, old, new in [("", "before", "after"), *rows]
+    ]
+    equivalence = result.equivalence
+    how = "not checked" if equivalence.method == "none" else equivalence.method
+    facts = {
+        "Time": f"{result.seconds:.2f} s",
+        "Verdict": f"{equivalence.verdict} ({how})",
+        "Lower bound": result.lower_bound,
+    }
+    lines += [f"{label:<16} {value}" for label, value in facts.items() if value is not None]
+    return "\n".join(lines)
+
+
+def optimization_record(result: OptimizationResult, qubits_before: int) -> dict[str, Any]:
+    """The same as the table."""
+    return {
+        "before": asdict(result.before) | {"qubits": qubits_before},
+        "after": asdict(result.after) | {"qubits": result.circuit.num_qubits},
+        "seconds": round(result.seconds, 3),
+        "verdict": str(result.equivalence.verdict),
+        "method": result.equivalence.method,
+        "lower_bound": None if result.lower_bound is None else str(result.lower_bound),
+    }
+
+
+def equivalence_text(result: EquivalenceResult) -> str:
+    """The verdict on the first line, and then any witness."""
+    lines = [str(result)]
+    if (witness := _witness(result)) is not None:
+        if witness["difference"] not in lines[0]:
+            lines.append(f"Difference: {witness['difference']}")
+        if witness["parameters"]:
+            values = (f"{name} = {value}" for name, value in witness["parameters"].items())
+            lines.append(f"Parameters: {', '.join(values)}")
+        lines += ["To see it, run this before each circuit:", witness["preparation"].rstrip()]
+    return "\n".join(lines)
+
+
+def equivalence_record(result: EquivalenceResult) -> dict[str, Any]:
+    """The same as the text."""
+    phase = result.phase
+    if phase is not None:
+        phase = str(phase) if getattr(phase, "parameters", None) else float(phase)
+    return {
+        "verdict": str(result.verdict),
+        "proved": bool(result),
+        "method": result.method,
+        "reason": result.reason,
+        "phase": phase,
+        "counterexample": _witness(result),
+    }
+
+
+def _witness(result: EquivalenceResult) -> dict[str, Any] | None:
+    from qiskit_spidernest.formats.qasm2_writer import write_qasm2
+
+    witness = result.counterexample
+    if witness is None:
+        return None
+    preparation = witness.preparation.copy()
+    preparation.global_phase = 0
+    return {
+        "difference": witness.difference,
+        "preparation": write_qasm2(preparation),
+        "parameters": {key.name: float(value) for key, value in witness.parameters.items()},
+    }

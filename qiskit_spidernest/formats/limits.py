@@ -1,0 +1,48 @@
+"""How large an input may be. A few lines can describe more than any machine can hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qiskit_spidernest.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most that a file may hold of something."""
+
+    most: int
+    what: str
+
+    def check(self, amount: float) -> None:
+        """Raise `InputError` if `amount` is too much."""
+        if amount > self.most:
+            raise InputError(f"exceeds the limit of {self.most:,} {self.what}")
+
+
+BYTES = Limit(128 * 2**20, "bytes")
+QUBITS = Limit(100_000, "qubits")
+CLBITS = Limit(1_000_000, "classical bits")
+GATES = Limit(10_000_000, "gates, with definitions expanded")
+# Qiskit's OpenQASM 2 parser needs memory quadratic in the number of definitions.
+DEFINITIONS = Limit(10_000, "definitions")
+NESTING = Limit(64, "levels of nesting")
+INCLUDES = Limit(1_000, "included files")
+
+
+@dataclass
+class Size:
+    """What a definition or a circuit expands to. It refuses to nest too deeply."""
+
+    gates: int = 0
+    depth: int = 0
+
+    def add(self, callee: Size | None = None, times: int = 1) -> None:
+        """Count `times` uses of a definition, or of a plain gate if `callee` is None."""
+        if callee is None:
+            self.gates += times
+        else:
+            # Even an empty definition takes time to visit.
+            self.gates += times * max(callee.gates, 1)
+            self.depth = max(self.depth, callee.depth + 1)
+            NESTING.check(self.depth)

@@ -1,0 +1,188 @@
+"""Reading OpenQASM 2 with Qiskit's parser, once it is known that the result is not too large."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from itertools import chain
+
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import CircuitInstruction, Gate
+from qiskit.exceptions import QiskitError
+
+from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.formats import limits
+from qiskit_spidernest.formats.bad_angles import find_bad_angle
+from qiskit_spidernest.formats.library import COMMON, defined_names, prepare_definitions
+from qiskit_spidernest.formats.source import Source, statements
+
+_REGISTER = re.compile(r"reg(?<=[qc]reg)(?<!\w[qc]reg)\s+(\w+)\s*\[\s*(\d+)\s*\]")
+_DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w+)\s*+(\([^(){};]*+\))?[^{};]*+\{([^{}]*+)\}")
+_OPERATION = re.compile(r"\s*(?:if\s*\([^)]*\)\s*)?(\w*)\s*(\(?)")
+_WHOLE_REGISTER = re.compile(r"\b([a-z]\w*+)\s*+(?:,|->|$)")
+_DECLARATION = re.compile(r"\s*(?:OPENQASM|include|qreg|creg|gate|opaque)\b")
+_LIBRARY = re.compile(r"""include\s*["'](?:qelib1|stdgates)\.inc["']\s*;""")
+_PARSE_ERROR = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
+# Stands between two statements, to tell which instructions each of them made.
+_SEPARATOR = "spidernest_separator_"
+
+
+def read_qasm2(source: Source) -> QuantumCircuit:
+    """Build the circuit of an OpenQASM 2 program."""
+    text = prepare_definitions(source.text)
+    registers = _check_registers(text, source)
+    # The library is passed gate by gate, leaving out the names that the file gives a meaning.
+    taken = defined_names(text) | registers.keys()
+    angles = {name: gate.num_params for name, gate in COMMON.items() if name not in taken}
+    distinct = _check_gates(text, registers, angles | {"U": 3}, source)
+    known = [
+        qasm2.CustomInstruction(name, gate.num_params, gate.num_qubits, gate.build, builtin=True)
+        for name, gate in COMMON.items()
+        if name not in taken
+    ]
+    text = _LIBRARY.sub(lambda match: re.sub(".", " ", match[0]), text)
+    circuit = _parse_distinct(text, known, registers) if 4 * distinct < text.count(";") else None
+    if circuit is not None:
+        return circuit
+    try:
+        return _parse(text, known)
+    except QiskitError as error:
+        if located := _PARSE_ERROR.match(error.message):
+            raise source.error_on(int(located[1]), located[2]) from None
+        raise source.error_at(_first_failure(text, known), error.message) from None
+
+
+def _first_failure(text: str, known: list[qasm2.CustomInstruction]) -> int:
+    """Find by bisection the statement behind an error that came without a position."""
+    outline = _DEFINITION.sub(lambda match: " " * len(match[0]), text)
+
+    def fails(offset: int) -> bool:
+        try:
+            _parse(text[: outline.rfind(";", 0, offset + 1) + 1], known)
+        except QiskitError:
+            return True
+        return False
+
+    return bisect_left(range(len(text)), True, key=fails)
+
+
+def _parse(text: str, known: list[qasm2.CustomInstruction]) -> QuantumCircuit:
+    functions = qasm2.LEGACY_CUSTOM_CLASSICAL
+    try:
+        circuit = qasm2.loads(
+            text, include_path=(), custom_instructions=known, custom_classical=functions
+        )
+    except RecursionError:
+        raise QiskitError("an expression is nested too deeply") from None
+    if (cause := find_bad_angle(circuit.data, set())) is not None:
+        raise QiskitError(cause)
+    return circuit
+
+
+def _parse_distinct(
+    text: str, known: list[qasm2.CustomInstruction], registers: dict[str, int]
+) -> QuantumCircuit | None:
+    """Parse each distinct statement once: long circuits repeat a few. None on any doubt."""
+    # Declarations and definitions are parsed as they stand, with all that precedes them.
+    start = text.rfind("}") + 1
+    wire = None
+    for match in _REGISTER.finditer(text):
+        start = max(start, text.find(";", match.end()) + 1)
+        if text[match.start() - 1] == "q" and registers[match[1]]:
+            wire = f"{match[1]}[0]"
+    distinct = dict.fromkeys(chain.from_iterable(statements(text, start)))
+    if wire is None or text[text.rfind(";") + 1 :].strip() or _SEPARATOR in text:
+        return None
+    if any(map(_DECLARATION.match, distinct)):
+        return None
+    separator = Gate(_SEPARATOR, 1, [])
+    extra = qasm2.CustomInstruction(_SEPARATOR, 0, 1, lambda: separator, builtin=True)
+    body = "".join(f"{_SEPARATOR} {wire};{statement};" for statement in distinct)
+    try:
+        parsed = _parse(text[:start] + body, [*known, extra])
+    except QiskitError:
+        return None
+    groups: list[list[CircuitInstruction]] = [[]]
+    for instruction in parsed.data:
+        if instruction.name == _SEPARATOR:
+            groups.append([])
+        else:
+            groups[-1].append(instruction)
+    made_by = dict(zip(distinct, groups[1:], strict=True))
+    circuit = parsed.copy_empty_like()
+    # Ten times faster than `append`, whose checks the parser has made already.
+    circuit._data.extend(groups[0])
+    for chunk in statements(text, start):
+        circuit._data.extend(chain.from_iterable(map(made_by.__getitem__, chunk)))
+    return circuit
+
+
+def _check_registers(text: str, source: Source) -> dict[str, int]:
+    """Refuse too many bits, and return the size of each register."""
+    sizes = {}
+    totals = {"q": 0, "c": 0}
+    for match in _REGISTER.finditer(text):
+        kind = text[match.start() - 1]
+        sizes[match[1]] = int(match[2][:20])
+        totals[kind] += max(sizes[match[1]], 1)
+        try:
+            (limits.QUBITS if kind == "q" else limits.CLBITS).check(totals[kind])
+        except InputError as error:
+            raise source.error_at(match.start(), error) from None
+    return sizes
+
+
+def _check_gates(
+    text: str, registers: dict[str, int], angles: dict[str, int], source: Source
+) -> int:
+    """Refuse too many gates or missing angles, and estimate the number of distinct statements."""
+    sizes: dict[str, limits.Size] = {}
+    total = limits.Size()
+
+    def count(size: limits.Size, statement: str, times: int) -> None:
+        operation = _OPERATION.match(statement)
+        assert operation is not None
+        name = operation[1]
+        # Qiskit's parser counts angles only if there are brackets.
+        if not operation[2] and angles.get(name):
+            raise InputError(f"'{name}' takes {angles[name]} parameters, but got none")
+        if size is total and (whole := _WHOLE_REGISTER.findall(statement, operation.end())):
+            times *= max(registers.get(register, 1) for register in whole)
+        size.add(sizes.get(name), times)
+
+    def measure_definition(match: re.Match[str]) -> str:
+        size = limits.Size()
+        try:
+            limits.DEFINITIONS.check(len(sizes) + 1)
+            for chunk in statements(match[3]):
+                for statement, times in Counter(chunk).items():
+                    count(size, statement, times)
+        except InputError as error:
+            raise source.error_at(match.start(), error) from None
+        sizes[match[1]] = size
+        angles[match[1]] = len(re.findall(r"\w+", match[2] or ""))
+        return " " * len(match[0])
+
+    text = _DEFINITION.sub(measure_definition, text)
+    distinct = offset = 0
+    for chunk in statements(text):
+        before = total.gates
+        counts = Counter(chunk)
+        distinct += len(counts)
+        try:
+            for statement, times in counts.items():
+                count(total, statement, times)
+            limits.GATES.check(total.gates)
+        except InputError:
+            # Count again in order, to find the line.
+            total.gates = before
+            for statement in chunk:
+                offset += len(statement) + 1
+                try:
+                    count(total, statement, 1)
+                    limits.GATES.check(total.gates)
+                except InputError as error:
+                    raise source.error_at(offset - 1, error) from None
+        offset += sum(map(len, chunk)) + len(chunk)
+    return distinct

@@ -1,0 +1,137 @@
+"""From OpenQASM 3 text to its syntax tree, with a short cut for runs of plain gates.
+
+The reference parser takes milliseconds for each statement. So each run of statements such as
+`rz(pi/4) q[0];` is set aside, and one placeholder is parsed in its stead.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
+
+from antlr4 import CommonTokenStream, InputStream, PredictionMode, Token
+from antlr4.error.ErrorListener import ErrorListener
+from antlr4.error.Errors import ParseCancellationException
+from antlr4.error.ErrorStrategy import BailErrorStrategy
+from openqasm3 import ast
+from openqasm3.parser import QASM3ParsingError, QASMNodeVisitor, qasm3Lexer, qasm3Parser
+
+from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.formats import limits
+
+PLACEHOLDER = "spidernest_run_"
+
+_OPERAND = r"(?:\$[0-9]++|[A-Za-z_]\w*+(?:\[[0-9]{1,18}\])?+)"
+_AFTER_NAME = rf"(?:\s*+\([^;{{}}()]*+\)\s*+|\s++){_OPERAND}(?:\s*+,\s*+{_OPERAND})*+\s*+;"
+_PARTS = re.compile(r"\s*(\w+)\s*(?:\((.*)\))?(.*)", re.DOTALL)
+_DECIMAL = re.compile(r"\s*-?[0-9]+\.[0-9]*(?:[eE][-+]?[0-9]+)?\s*")
+_PUNCTUATION = re.compile(r"[][(){};]")
+# A closing brace may also end a set, such as a loop's, so the next word has to tell.
+_BOUNDARY = re.compile(r";(?!\s*else\b)|(?<=[;{}\s])\}(?=\s*(?:if|gate)\b)")
+_BATCH = 5_000
+_LONGEST_STATEMENT = limits.Limit(500_000, "characters in one statement, not counting plain gates")
+
+
+class LineError(InputError):
+    """A fault on a line of the parsed text."""
+
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(str(cause))
+        self.line = line
+
+
+def set_runs_aside(text: str, gate_names: Iterable[str]) -> tuple[str, list[str]]:
+    """Return the text with a numbered placeholder for each run, and the runs."""
+    names = "|".join(map(re.escape, gate_names))
+    runs: list[str] = []
+
+    def replace(match: re.Match[str]) -> str:
+        runs.append(match[2])
+        lines = "\n" * match[2].count("\n")
+        return f"{match[1]}{PLACEHOLDER}{len(runs) - 1} _;{lines}"
+
+    statement = rf"\s*+(?:{names}){_AFTER_NAME}"
+    return re.sub(rf"([;{{}}]\s*+)((?:{statement})++)", replace, text), runs
+
+
+def parse_plain_gate(statement: str) -> ast.QuantumGate:
+    """The tree of one statement of a run, given without its semicolon."""
+    parts = _PARTS.match(statement)
+    assert parts is not None
+    arguments = parts[2].split(",") if parts[2] and parts[2].strip() else []
+    if arguments and not arguments[-1].strip():
+        arguments.pop()
+    qubits = [_operand(operand.strip()) for operand in parts[3].split(",")]
+    return ast.QuantumGate([], ast.Identifier(parts[1]), list(map(_argument, arguments)), qubits)
+
+
+def _operand(text: str) -> ast.Identifier | ast.IndexedIdentifier:
+    name, _, index = text.partition("[")
+    if not index:
+        return ast.Identifier(name)
+    return ast.IndexedIdentifier(ast.Identifier(name), [[ast.IntegerLiteral(int(index[:-1]))]])
+
+
+@lru_cache(maxsize=4096)
+def _argument(text: str) -> ast.Expression:
+    if _DECIMAL.fullmatch(text):
+        return ast.FloatLiteral(float(text))
+    try:
+        statement: Any = next(parse_statements(f"gphase({text});"))
+    except LineError as error:
+        raise InputError(str(error)) from None
+    return statement.argument
+
+
+def parse_statements(text: str) -> Iterator[ast.Statement | ast.Pragma]:
+    """Parse a batch at a time, since the parser's tree takes a thousand times the text's memory."""
+    depth, start, line = 0, 0, 1
+    for match in _PUNCTUATION.finditer(text):
+        depth += (match[0] in "([{") - (match[0] in ")]}")
+        if depth > limits.NESTING.most or match.end() - start > _LONGEST_STATEMENT.most:
+            try:
+                limits.NESTING.check(depth)
+                _LONGEST_STATEMENT.check(match.end() - start)
+            except InputError as error:
+                raise LineError(line + text.count("\n", start, match.end()), error) from None
+        if depth == 0 and match.end() - start > _BATCH and _BOUNDARY.match(text, match.start()):
+            yield from _parse(text[start : match.end()], line).statements
+            line += text.count("\n", start, match.end())
+            start = match.end()
+    if text[start:].strip():
+        yield from _parse(text[start:], line).statements
+
+
+def _parse(text: str, first_line: int = 1) -> ast.Program:
+    lexer = qasm3Lexer(InputStream(text))
+    lexer.line = first_line
+    lexer.removeErrorListeners()
+    lexer.addErrorListener(_Raise())
+    parser = qasm3Parser(CommonTokenStream(lexer))
+    parser.removeErrorListeners()
+    parser._errHandler = BailErrorStrategy()
+    # ANTLR's usual two stages: the quick mode gives the same tree or gives up.
+    for mode in (PredictionMode.SLL, PredictionMode.LL):
+        parser.reset()
+        parser._interp.predictionMode = mode
+        try:
+            return QASMNodeVisitor().visitProgram(parser.program())
+        except ParseCancellationException as error:
+            token = error.args[0].offendingToken
+        except QASM3ParsingError as error:
+            located = re.match(r"L(\d+):C\d+: (.*)", str(error))
+            line, cause = located.groups() if located else (first_line, error)
+            raise LineError(int(line), cause) from None
+    if token.type == Token.EOF:
+        raise LineError(token.line, "unexpected end of file")
+    found = "gate" if token.text.startswith(PLACEHOLDER) else f"'{token.text[:40]}'"
+    raise LineError(token.line, f"syntax error: unexpected {found}")
+
+
+class _Raise(ErrorListener):
+    def syntaxError(
+        self, lexer: Any, symbol: Any, line: int, column: int, message: str, error: Any
+    ) -> None:
+        raise LineError(line, message.replace("token recognition error at:", "unexpected")[:60])

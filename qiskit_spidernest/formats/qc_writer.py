@@ -1,0 +1,96 @@
+"""Writing `.qc`, which holds Clifford+T gates and Toffolis with any number of controls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Qubit
+from qiskit.circuit.library import C4XGate, MCXGate
+
+from qiskit_spidernest.formats.definitions import exact_definition
+from qiskit_spidernest.formats.phases import note_lost_phase
+from qiskit_spidernest.formats.qasm_writer import Body, UnwritableError
+from qiskit_spidernest.formats.qc_reader import HEADER_KEY
+from qiskit_spidernest.rotations.gates import Op
+from qiskit_spidernest.rotations.reading import read_circuit
+
+_SPELLINGS = {
+    "h": "H {0}",
+    "x": "X {0}",
+    "y": "Y {0}",
+    "z": "Z {0}",
+    "s": "S {0}",
+    "sdg": "S* {0}",
+    "t": "T {0}",
+    "tdg": "T* {0}",
+    "sx": "H {0}\nS {0}\nH {0}",
+    "sxdg": "H {0}\nS* {0}\nH {0}",
+    "cx": "tof {0} {1}",
+    "cz": "Z {0} {1}",
+    "swap": "tof {0} {1}\ntof {1} {0}\ntof {0} {1}",
+    "ccx": "tof {0} {1} {2}",
+    "ccz": "Z {0} {1} {2}",
+    "mcx": "tof {0} {1} {2} {3}",
+}
+
+
+def write_qc(circuit: QuantumCircuit) -> str:
+    """The circuit as `.qc`, with a warning if that loses a global phase."""
+    if circuit.num_parameters:
+        raise UnwritableError(f"the unbound parameter '{circuit.parameters[0]}'")
+    header = (circuit.metadata or {}).get(HEADER_KEY, {})
+    if len(header.get(".v", ())) != circuit.num_qubits or not header:
+        wires = [f"q{index}" for index in range(circuit.num_qubits)]
+        header = {".v": wires, ".i": wires}
+    body = Body()
+    _write_gates(circuit, header[".v"], body)
+    notes = [f"# {note}" for note in note_lost_phase(body.phase, "the .qc format")]
+    head = [" ".join([keyword, *names]) for keyword, names in header.items()]
+    return "\n".join([*notes, *head, "", "BEGIN", *body.lines, "END", ""])
+
+
+def _write_gates(circuit: QuantumCircuit, wires: Sequence[str], body: Body) -> None:
+    names: dict[Qubit, str] = dict(zip(circuit.qubits, wires, strict=True))
+    body.phase += float(circuit.global_phase)
+    # Standard gates that need translating, by name and angles.
+    translated: dict[tuple[Any, ...], tuple[list[str], float]] = {}
+    for instruction in circuit.data:
+        operands = [names[qubit] for qubit in instruction.qubits]
+        if not instruction.is_standard_gate():
+            _write_unusual(instruction, operands, body)
+        elif instruction.name in _SPELLINGS:
+            body.lines.append(_SPELLINGS[instruction.name].format(*operands))
+        else:
+            key = (instruction.name, *instruction.params)
+            if key not in translated:
+                translated[key] = _translate(instruction)
+            body.lines += [line.format(*operands) for line in translated[key][0]]
+            body.phase += translated[key][1]
+
+
+def _write_unusual(instruction: CircuitInstruction, wires: list[str], body: Body) -> None:
+    operation = instruction.operation
+    if getattr(operation, "base_class", None) in (MCXGate, C4XGate):
+        opened = [wire for i, wire in enumerate(wires[:-1]) if not operation.ctrl_state >> i & 1]
+        flips = [f"X {wire}" for wire in opened]
+        body.lines += [*flips, f"tof {' '.join(wires)}", *flips]
+    elif not instruction.is_control_flow() and (inner := exact_definition(operation)) is not None:
+        _write_gates(inner, wires, body)
+    else:
+        raise UnwritableError(f"the instruction '{operation.name}'")
+
+
+def _translate(instruction: CircuitInstruction) -> tuple[list[str], float]:
+    """Lines with a field for each wire, and the phase that they leave out."""
+    alone = QuantumCircuit(len(instruction.qubits))
+    alone.append(instruction.operation, alone.qubits)
+    gates = read_circuit(alone)
+    lines = []
+    for op, first, second in gates.rows.tolist():
+        if op >= Op.RZ:
+            angles = ", ".join(f"{float(angle):.6g}" for angle in instruction.params)
+            raise UnwritableError(f"'{instruction.name}({angles})', which is not Clifford+T")
+        lines.append(_SPELLINGS[Op(op).name.lower()].format(f"{{{first}}}", f"{{{second}}}"))
+    return lines, float(gates.phase)

@@ -1,0 +1,118 @@
+"""OpenQASM text without comments and with its includes pasted in, and where each line came from."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.formats import limits
+from qiskit_spidernest.text import decode_text
+
+_COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)')
+_INCLUDE = re.compile(r"""include(?<!\winclude)\s*["']([^"'\n]*)["']\s*;""")
+_BUILT_IN = ("qelib1.inc", "stdgates.inc")
+# Word processors and web pages put these where a space was meant.
+_ODD_SPACE = re.compile("[\f\v\x1a\xa0\u2000-\u200b\u202f\u3000]")
+
+
+def read_limited(file: BinaryIO, name: str) -> bytes:
+    """Read all of a file, unless it is too large."""
+    chunks, size = [], 0
+    while chunk := file.read(2**20):
+        chunks.append(chunk)
+        size += len(chunk)
+        try:
+            limits.BYTES.check(size)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return b"".join(chunks)
+
+
+def without_comments(text: str) -> str:
+    """Blank out comments, keeping the lines where they are."""
+
+    def blank(match: re.Match[str]) -> str:
+        found = match[0]
+        unclosed = found.startswith("/*") and not found.endswith("*/")
+        return found if found[0] == '"' or unclosed else " " + "\n" * found.count("\n")
+
+    return _ODD_SPACE.sub(" ", _COMMENT.sub(blank, text))
+
+
+def statements(text: str, start: int = 0) -> Iterator[list[str]]:
+    """Yield what precedes each semicolon, a megabyte at a time."""
+    last = text.rfind(";")
+    while start <= last:
+        end = text.find(";", min(start + 2**20, last))
+        yield text[start:end].split(";")
+        start = end + 1
+
+
+class Source:
+    """A whole program as one text. Includes are looked for beside the file that names them."""
+
+    def __init__(self, text: str, name: str, folder: Path) -> None:
+        self.name = name
+        self._pieces: list[str] = []
+        # Where each piece starts in `self.text`, and its file and first line.
+        self._starts: list[int] = []
+        self._origins: list[tuple[str, int]] = []
+        self._length = self._bytes = self._includes = 0
+        self._paste(text, name, folder, ())
+        self.text = "".join(self._pieces)
+        self._pieces.clear()
+
+    def error_at(self, offset: int, cause: object) -> InputError:
+        """An error that names the file and the line of a position in the text."""
+        offset = max(0, min(offset, len(self.text.rstrip()) - 1))
+        piece = bisect_right(self._starts, offset) - 1
+        name, line = self._origins[piece]
+        line += self.text.count("\n", self._starts[piece], offset)
+        return InputError(f"{name}: line {line}: {cause}")
+
+    def error_on(self, line: int, cause: object) -> InputError:
+        """The same for a line of the text, counted from 1."""
+        before = re.match(rf"(?:[^\n]*+\n){{{max(line, 1) - 1}}}+[^\n]*(?=[^\n])", self.text)
+        return self.error_at(before.end() if before else len(self.text), cause)
+
+    def _paste(self, text: str, name: str, folder: Path, parents: tuple[Path, ...]) -> None:
+        self._bytes += len(text)
+        text = without_comments(text)
+        done, line = 0, 1
+        for match in _INCLUDE.finditer(text):
+            if match[1] in _BUILT_IN:
+                continue
+            self._add(text[done : match.start()], name, line)
+            line += text.count("\n", done, match.end())
+            done = match.end()
+            path = folder / match[1]
+            try:
+                included = self._read(path, parents)
+            except (OSError, InputError) as error:
+                cause = error.strerror if isinstance(error, OSError) else error
+                raise InputError(
+                    f"{name}: line {line}: cannot include '{match[1]}': {cause}"
+                ) from None
+            self._paste(included, str(path), path.parent, (*parents, path.resolve()))
+        self._add(text[done:], name, line)
+
+    def _read(self, path: Path, parents: tuple[Path, ...]) -> str:
+        self._includes += 1
+        limits.INCLUDES.check(self._includes)
+        limits.NESTING.check(len(parents))
+        limits.BYTES.check(self._bytes + path.stat().st_size)
+        if not path.is_file():
+            raise InputError("not a regular file")
+        if path.resolve() in parents:
+            raise InputError("it includes itself")
+        return decode_text(path.read_bytes(), path.name) + "\n"
+
+    def _add(self, piece: str, name: str, line: int) -> None:
+        self._pieces.append(piece)
+        self._starts.append(self._length)
+        self._origins.append((name, line))
+        self._length += len(piece)
