@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+def tidy(num_qubits: int, rows: NDArray[np.int64], /) -> tuple[NDArray[np.int64], int]: ...
+def realise(
+    num_qubits: int,
+    rows: NDArray[np.int64],
+    nests: Sequence[tuple[list[int], list[tuple[int, list[int]]]]],
+    edges: Sequence[tuple[int, int]] | None,
+    seed: int,
+    work: int,
+    seconds: float,
+    cancelled: NDArray[np.uint8],
+) -> tuple[NDArray[np.int64], int]: ...

@@ -1,0 +1,43 @@
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "common/arrays.hpp"
+#include "synthesis/realise.hpp"
+
+namespace spidernest {
+namespace {
+
+template <class Rewrite>
+std::pair<ArrayOut<std::int64_t>, int> without_gil(Rewrite rewrite) {
+    Rewritten result;
+    {
+        nb::gil_scoped_release released;
+        result = rewrite();
+    }
+    return {to_rows(std::move(result.gates)), result.eighths};
+}
+
+}  // namespace
+
+NB_MODULE(_synthesis, module) {
+    module.def("tidy", [](int num_qubits, const RowsIn& rows) {
+        return without_gil([&] { return tidy(num_qubits, gates_from(rows, num_qubits)); });
+    });
+    module.def(
+        "realise",
+        [](int num_qubits, const RowsIn& rows, const std::vector<Nest>& nests,
+           const std::optional<std::vector<Topology::Edge>>& edges, std::uint64_t seed,
+           std::int64_t work, double seconds, const FlagIn& cancelled) {
+            return without_gil([&] {
+                const GateSpan gates = gates_from(rows, num_qubits);
+                const Topology topology = edges ? Topology(num_qubits, *edges) : Topology();
+                Budget budget(work, seconds, cancelled.data());
+                return realise(num_qubits, gates, nests, topology, seed, budget);
+            });
+        },
+        nb::arg("num_qubits"), nb::arg("rows"), nb::arg("nests"), nb::arg("edges").none(),
+        nb::arg("seed"), nb::arg("work"), nb::arg("seconds"), nb::arg("cancelled"));
+}
+
+}  // namespace spidernest

@@ -1,0 +1,57 @@
+#include "synthesis/board.hpp"
+
+namespace spidernest {
+
+Board::Board(const Task& task) : num_wires_(task.num_wires) {
+    int rows = 0;
+    for (const Node& node : task.nodes) rows += int(node.paulis().size());
+    frame_start_ = 64 * words_for(rows);
+    words_ = words_for(frame_start_ + 2 * num_wires_);
+    bits_.resize(std::size_t(2 * num_wires_) * words_);
+    auto write = [&](int row, const Pauli& pauli) {
+        auto column = [&](int index) { return &bits_[std::size_t(index) * words_]; };
+        pauli.x.for_each([&](int wire) { flip_bit(column(2 * wire), row); });
+        pauli.z.for_each([&](int wire) { flip_bit(column(2 * wire + 1), row); });
+    };
+    int row = 0;
+    for (const Node& node : task.nodes)
+        for (const Pauli& pauli : node.paulis()) write(row++, pauli);
+    for (int wire = 0; wire < num_wires_; ++wire) {
+        write(frame_row(wire, letter_x), task.frame.x[wire]);
+        write(frame_row(wire, letter_z), task.frame.z[wire]);
+    }
+}
+
+std::vector<int> Board::support(int row) const {
+    std::vector<int> wires;
+    for (int wire = 0; wire < num_wires_; ++wire)
+        if (letter(row, wire)) wires.push_back(wire);
+    return wires;
+}
+
+void Board::play(const Step& step) {
+    steps_.push_back(step);
+    if (!step.is_link()) return;
+    const int words = words_;
+    Word* __restrict a = &bits_[std::size_t(2 * step.wire) * words];
+    Word* __restrict b = &bits_[std::size_t(2 * step.other) * words];
+    const Word ax = -Word(step.letter & 1), az = -Word(step.letter >> 1);
+    const Word bx = -Word(step.other_letter & 1), bz = -Word(step.other_letter >> 1);
+    for (int w = first_word_; w < words; ++w) {
+        const Word a_fires = (a[words + w] & ax) ^ (a[w] & az);
+        const Word b_fires = (b[words + w] & bx) ^ (b[w] & bz);
+        a[w] ^= b_fires & ax, a[words + w] ^= b_fires & az;
+        b[w] ^= a_fires & bx, b[words + w] ^= a_fires & bz;
+    }
+}
+
+Network Board::finish() && {
+    Network network(num_wires_);
+    for (int wire = 0; wire < num_wires_; ++wire)
+        network.exits[wire] = Local::of(letter(frame_row(wire, letter_x), wire),
+                                        letter(frame_row(wire, letter_z), wire));
+    network.steps = std::move(steps_);
+    return network;
+}
+
+}  // namespace spidernest

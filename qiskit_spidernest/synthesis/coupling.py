@@ -1,0 +1,124 @@
+"""Which pairs of qubits a two-qubit gate may join, and gates on the other pairs."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from qiskit_spidernest.rotations.gates import GateList, Op, is_two_qubit
+
+_Row = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """An undirected coupling map. Build one with `from_edges`.
+
+    Attributes:
+        num_qubits: The width.
+        edges: The coupled pairs in increasing order, each with its lower qubit first.
+    """
+
+    num_qubits: int
+    edges: tuple[tuple[int, int], ...]
+
+    @classmethod
+    def from_edges(cls, num_qubits: int, edges: Iterable[Sequence[int]]) -> Coupling:
+        """Couple these pairs, in both directions.
+
+        Raises:
+            ValueError: If an edge is not two different qubits below `num_qubits`.
+        """
+        pairs = set()
+        for edge in edges:
+            ends = sorted(map(operator.index, edge))
+            if len(ends) != 2 or not 0 <= ends[0] < ends[1] < num_qubits:
+                raise ValueError(
+                    f"the coupling edge {tuple(edge)} does not join two of {num_qubits} qubits"
+                )
+            pairs.add((ends[0], ends[1]))
+        return cls(num_qubits, tuple(sorted(pairs)))
+
+    def restricted(self, qubits: Iterable[int]) -> tuple[list[int], Coupling]:
+        """Keep some qubits, and enough others to connect them as they were.
+
+        Returns:
+            The wires kept, `qubits` first and in their order, and the map on their indices.
+        """
+        wires = list(dict.fromkeys(map(int, qubits)))
+        kept, waiting = set(wires), set(wires)
+        while waiting:
+            tree = {min(waiting)}
+            waiting -= tree
+            while waiting and (path := self._path(tree, waiting)):
+                wires.extend(wire for wire in path if wire not in kept)
+                kept.update(path)
+                tree.update(path)
+                waiting.remove(path[-1])
+        index = {wire: position for position, wire in enumerate(wires)}
+        edges = [(index[a], index[b]) for a, b in self.edges if a in index and b in index]
+        return wires, Coupling.from_edges(len(wires), edges)
+
+    @cached_property
+    def _neighbours(self) -> list[list[int]]:
+        neighbours: list[list[int]] = [[] for _ in range(self.num_qubits)]
+        for a, b in self.edges:
+            neighbours[a].append(b)
+            neighbours[b].append(a)
+        return neighbours
+
+    def _path(self, sources: set[int], targets: set[int]) -> list[int]:
+        """A shortest path from any source to any target; empty if there is none."""
+        queue = sorted(sources)
+        previous = dict.fromkeys(queue, -1)
+        for wire in queue:
+            if wire in targets:
+                path = [wire]
+                while previous[path[-1]] >= 0:
+                    path.append(previous[path[-1]])
+                return path[::-1]
+            for neighbour in self._neighbours[wire]:
+                if neighbour not in previous:
+                    previous[neighbour] = wire
+                    queue.append(neighbour)
+        return []
+
+
+def bridge(gates: GateList, coupling: Coupling) -> GateList:
+    """Rewrite each two-qubit gate on an uncoupled pair exactly, along a shortest path.
+
+    Raises:
+        ValueError: If the widths differ, or no path joins the qubits of some gate.
+    """
+    width = gates.num_qubits
+    if coupling.num_qubits != width:
+        raise ValueError(f"the coupling map has {coupling.num_qubits} qubits, the circuit {width}")
+    rows = gates.rows
+    pairs = rows[:, 1:].min(axis=1) * width + rows[:, 1:].max(axis=1)
+    coupled = np.isin(pairs, [a * width + b for a, b in coupling.edges])
+    pieces, start = [], 0
+    for position in np.flatnonzero(is_two_qubit(rows) & ~coupled):
+        op, a, b = rows[position].tolist()
+        path = coupling._path({a}, {b})
+        if not path:
+            raise ValueError(f"a gate joins qubits {a} and {b}, which the coupling map keeps apart")
+        pieces += [rows[start:position], np.array(_along(Op(op), path), dtype=np.int64)]
+        start = position + 1
+    return replace(gates, rows=np.concatenate([*pieces, rows[start:]])) if pieces else gates
+
+
+def _along(op: Op, path: list[int]) -> list[_Row]:
+    """The gate between the ends of a path, from gates on its edges."""
+    hops: list[_Row] = [(Op.SWAP if op == Op.SWAP else Op.CX, a, b) for a, b in pairwise(path)]
+    *ladder, (_, before_last, last) = hops
+    middle = (op, before_last, last)
+    there_and_back = [*ladder, middle, *reversed(ladder)]
+    if op == Op.SWAP:
+        return there_and_back
+    # That was controlled by the parity of the whole path; this takes the inner qubits out again.
+    return [*there_and_back, *ladder[1:], middle, *reversed(ladder[1:])]
