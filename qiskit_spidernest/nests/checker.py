@@ -11,7 +11,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,7 @@ from qiskit_spidernest.nests.proof import Proof
 Parity = frozenset[int]
 _ONE = -1
 _MAX_FREE = 24
+_MAX_CONTROLS = 16
 
 
 class InvalidProofError(ValueError):
@@ -111,6 +112,14 @@ def _check_clifford_identity(clifford: Gadgets) -> None:
     _require(not (gates % 2).any(), "the Clifford leaves a CZ gate")
 
 
+class _Effect(NamedTuple):
+    """A gate in terms of its own qubits: phases, then the inputs that each output is the sum of."""
+
+    phase: float
+    gadgets: list[tuple[list[int], int]]
+    sources: list[list[int]]
+
+
 @dataclass
 class _Side:
     """The state of a circuit that is followed gate by gate on a symbolic basis state."""
@@ -119,50 +128,66 @@ class _Side:
     wires: list[Parity]
     gadgets: list[tuple[Parity, int]] = field(default_factory=list)
     phases: list[float] = field(default_factory=list)
+    effects: dict[tuple[Any, ...], _Effect] = field(default_factory=dict)
 
     def follow(self, circuit: QuantumCircuit, places: list[int]) -> None:
         self.phases.append(float(circuit.global_phase))
         place = dict(zip(circuit.qubits, places, strict=True))
         for item in circuit.data:
             gate, qubits = item.operation, [place[qubit] for qubit in item.qubits]
-            states = np.arange(2 ** min(len(qubits), _MAX_FREE))
             if item.is_standard_gate():
-                matrix = gate.to_matrix()
-                sources, targets = np.nonzero(abs(matrix.T) > 1e-12)
-                _require(np.array_equal(sources, states), f"{item.name} makes superpositions")
-                self._phase(matrix[targets, sources], qubits, item.name)
-                self._permute(targets.tolist(), qubits, item.name)
-            elif isinstance(gate, MCPhaseGate) and gate.ctrl_state == states[-1] >> 1:
-                angles = float(gate.params[0]) * (states == states[-1])
-                self._phase(np.exp(1j * angles), qubits, item.name)
+                key = (item.name, *item.params)
+                if key not in self.effects:
+                    self.effects[key] = _effect_of_matrix(gate.to_matrix(), item.name, self.level)
+                self._apply(self.effects[key], qubits)
+            elif isinstance(gate, MCPhaseGate) and gate.ctrl_state == 2**gate.num_ctrl_qubits - 1:
+                _require(len(qubits) <= _MAX_CONTROLS, f"{item.name} has too many controls")
+                diagonal = np.ones(2 ** len(qubits), dtype=complex)
+                diagonal[-1] = np.exp(1j * float(gate.params[0]))
+                self._apply(_Effect(0.0, _walsh(diagonal, item.name, self.level), []), qubits)
             elif not item.is_directive():
                 body: Any = getattr(gate, "definition", None)
                 _require(body is not None, f"{item.name} is not a CNOT+T gate")
                 self.follow(body, qubits)
 
-    def _phase(self, diagonal: np.ndarray, qubits: list[int], name: str) -> None:
-        """Expand a gate's phases in parities by the Walsh transform."""
-        self.phases.append(float(np.angle(diagonal[0])))
-        unit, angles = math.tau / 2**self.level, np.angle(diagonal / diagonal[0])
-        angles[angles < 1e-10 - math.pi] += math.tau
-        for subset in range(1, len(angles) if angles.any() else 0):
-            odd = np.bitwise_count(np.arange(len(angles)) & subset) % 2 == 1
-            angle = 2 * (angles[odd].sum() - angles[~odd].sum()) / len(angles)
-            power = round(angle / unit)
-            _require(abs(angle - power * unit) < 1e-11, f"{name} lies above level {self.level}")
-            parity = _add(self.wires[q] for at, q in enumerate(qubits) if subset >> at & 1)
+    def _apply(self, effect: _Effect, qubits: list[int]) -> None:
+        held = {_ONE: frozenset([_ONE])} | {at: self.wires[q] for at, q in enumerate(qubits)}
+        self.phases.append(effect.phase)
+        for subset, power in effect.gadgets:
+            parity = _add(held[at] for at in subset)
             if _ONE in parity:
-                self.phases.append(power * unit)
+                self.phases.append(power * math.tau / 2**self.level)
             self.gadgets.append((parity - {_ONE}, -power if _ONE in parity else power))
+        for at, sources in enumerate(effect.sources):
+            self.wires[qubits[at]] = _add(held[source] for source in sources)
 
-    def _permute(self, images: list[int], qubits: list[int], name: str) -> None:
-        before, origin = [self.wires[qubit] for qubit in qubits], images[0]
-        pairs = ((x, y) for x in range(len(images)) for y in range(x))
-        affine = all(images[x ^ y] == images[x] ^ images[y] ^ origin for x, y in pairs)
-        _require(affine, f"{name} is not a CNOT+T gate")
-        for out, qubit in enumerate(qubits):
-            fed = (wire for at, wire in enumerate(before) if (images[1 << at] ^ origin) >> out & 1)
-            self.wires[qubit] = _add(fed) ^ ({_ONE} if origin >> out & 1 else set())
+
+def _effect_of_matrix(matrix: np.ndarray, name: str, level: int) -> _Effect:
+    states, images = np.nonzero(abs(matrix.T) > 1e-12)
+    _require(len(states) == len(matrix), f"{name} makes superpositions")
+    linear = images ^ images[0]
+    additive = linear[states[:, None] ^ states] == linear[:, None] ^ linear
+    _require(additive.all(), f"{name} is not a CNOT+T gate")
+    wires = range(len(matrix).bit_length() - 1)
+    terms = {_ONE: images[0]} | {at: linear[1 << at] for at in wires}
+    sources = [[at for at, image in terms.items() if image >> out & 1] for out in wires]
+    diagonal = matrix[images, states]
+    return _Effect(float(np.angle(diagonal[0])), _walsh(diagonal, name, level), sources)
+
+
+def _walsh(diagonal: np.ndarray, name: str, level: int) -> list[tuple[list[int], int]]:
+    """Expand phases, taken in (-π, π] from the first, as powers on subsets of the qubits."""
+    angles = np.angle(diagonal / diagonal[0])
+    angles[angles < 1e-10 - math.pi] += math.tau
+    unit, gadgets = math.tau / 2**level, []
+    for subset in range(1, len(angles)):
+        odd = np.bitwise_count(np.arange(len(angles)) & subset) % 2 == 1
+        angle = 2 * (angles[odd].sum() - angles[~odd].sum()) / len(angles)
+        power = round(angle / unit)
+        _require(abs(angle - power * unit) < 1e-11, f"{name} lies above level {level}")
+        if power:
+            gadgets.append(([at for at in range(subset.bit_length()) if subset >> at & 1], power))
+    return gadgets
 
 
 def _read(given: QuantumCircuit | Gadgets | ArrayLike | None, width: int, level: int) -> _Side:

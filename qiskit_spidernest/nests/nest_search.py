@@ -1,10 +1,10 @@
 """Choosing the S4 instances that turn a nest into a Clifford.
 
 The paper inserts a nest for each monomial of the indicator polynomial, of which there can be
-2^rank. Here a nest may leave wires idle. One S4 instance trades a gadget on four or more wires for
-lighter ones, and a semi-triorthogonal matrix has no odd gadget left once all are that light. Always
-freeing a gadget's last wires means that whatever it spawns is a prefix of it and at most three
-further wires, so a gadget of weight w takes O(w^4) steps.
+2^rank. Here a nest may act on any parities. One S4 instance, on a gadget's last three wires and the
+parity of its others, trades the gadget for lighter ones, and a semi-triorthogonal matrix has no odd
+gadget left once none has four wires. Whatever a gadget spawns that is not yet that light is a
+prefix of it and at most two further wires, so a gadget of weight w takes O(w^3) steps.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gadgets import pack_rows, set_bits, sums, unpack_rows
 
 # Looking for a nest in plain sight takes time quadratic in the number of gadgets.
-_MAX_SEARCHED = 400
+_MAX_SEARCHED = 1500
 
 
 class Coset(NamedTuple):
@@ -48,29 +48,39 @@ def cancelling_nests(totals: Counter[int], level: int) -> Iterator[Coset]:
 
 def _in_plain_sight(odd: set[int], dimension: int) -> Iterator[tuple[int, list[int]]]:
     """Cosets that lie mostly in `odd`, each as a member and directions. They keep proofs short."""
-    while 0 < len(odd) <= _MAX_SEARCHED:
-        points = odd | {0}
-        directions: list[int] = []
-        whole = points
-        while len(directions) < dimension - 1:
-            # `whole` has the least member of each coset of the directions that lies in `points`.
-            steps = Counter(itertools.starmap(xor, itertools.combinations(sorted(whole), 2)))
-            if not steps:
-                return
-            step = steps.most_common(1)[0][0]
-            directions.append(step)
-            whole = {point for point in whole if point < point ^ step and point ^ step in whole}
-        start = min(whole)
-        others = Counter(_least(point, directions) for point in sorted(points))
-        del others[start]
-        if not others:
-            return
-        directions.append(start ^ others.most_common(1)[0][0])
-        coset = set(sums(directions, start)) - {0}
-        if 2 * len(coset & odd) <= len(coset):
-            return
-        yield min(coset & odd), directions
-        odd ^= coset
+    size = None
+    while size != len(odd) and len(odd) <= _MAX_SEARCHED:
+        size = len(odd)
+        for step, count in _differences(odd | {0}).most_common(size):
+            if count < 1 << dimension - 2:
+                break
+            start, directions = _grow(odd | {0}, step, dimension)
+            coset = set(sums(directions, start)) - {0}
+            if len(directions) == dimension and 2 * len(coset & odd) > len(coset):
+                yield min(coset & odd), directions
+                odd ^= coset
+
+
+def _differences(points: set[int]) -> Counter[int]:
+    return Counter(itertools.starmap(xor, itertools.combinations(sorted(points), 2)))
+
+
+def _grow(points: set[int], step: int, dimension: int) -> tuple[int, list[int]]:
+    """Greedily, a coset along `step` with one half wholly in `points`; no directions on failure."""
+    directions: list[int] = []
+    whole = points  # The least member of each coset of the directions that lies in `points`.
+    while True:
+        directions.append(step)
+        whole = {point for point in whole if point < point ^ step and point ^ step in whole}
+        if len(whole) < 1 << dimension - 1 - len(directions):
+            return 0, []
+        if len(directions) == dimension - 1:
+            break
+        step = _differences(whole).most_common(1)[0][0]
+    start = min(whole)
+    halves = Counter(_least(point, directions) for point in sorted(points))
+    del halves[start]
+    return (start, [*directions, start ^ halves.most_common(1)[0][0]]) if halves else (0, [])
 
 
 def _least(point: int, directions: list[int]) -> int:
@@ -85,15 +95,19 @@ def _by_weight(odd: set[int], dimension: int) -> Iterator[tuple[int, list[int]]]
     parities = sorted(odd, key=lambda parity: (parity.bit_count(), parity))
     coordinates, pivots = gf2.row_reduce(unpack_rows(parities, max(odd, default=0).bit_length()).T)
     wires = [parities[pivot] for pivot in pivots]
+
+    def in_qubits(row: int) -> int:
+        return reduce(xor, (wires[at] for at in set_bits(row)))
+
     pending = defaultdict(set)
     for row in pack_rows(coordinates.T):
         pending[row.bit_count()].add(row)
     for weight in range(max(pending, default=0), dimension - 1, -1):
         for row in sorted(pending[weight]):
-            support = list(set_bits(row))
-            free = support[-dimension:]
-            yield reduce(xor, (wires[at] for at in support)), [wires[at] for at in free]
-            for lighter in sums((1 << at for at in free), row)[1:]:
+            last = [1 << at for at in set_bits(row)][1 - dimension :]
+            directions = [row - sum(last), *last]
+            yield in_qubits(row), [in_qubits(direction) for direction in directions]
+            for lighter in sums(directions)[:-1]:
                 pending[lighter.bit_count()] ^= {lighter}
 
 

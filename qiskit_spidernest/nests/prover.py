@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +26,7 @@ from qiskit_spidernest.nests.circuits import NormalForm, from_circuit
 from qiskit_spidernest.nests.nest_search import cancelling_nests, simplest
 from qiskit_spidernest.nests.proof import Fusion, MonomialNest, Proof
 
-Side = QuantumCircuit | Gadgets | ArrayLike
+Side: TypeAlias = QuantumCircuit | Gadgets | ArrayLike
 
 
 def prove_equal(
@@ -45,7 +46,7 @@ def prove_equal(
     Raises:
         ValueError: If the two sides differ. The message names the qubit or columns at fault.
         TooLargeError: If the derivation exceeds `max_size`. At level ℓ, m gadgets of rank r need
-            O(m · r^(ℓ + 1)) nests of 2^(ℓ + 1) gadgets each.
+            O(m · r^ℓ) nests of 2^(ℓ + 1) gadgets each.
     """
     max_size = as_count(max_size, "max_size")
     if level is None:
@@ -63,7 +64,7 @@ def prove_equal(
         if size > max_size:
             raise TooLargeError(
                 f"the sides are equal, but the derivation needs more than max_size={max_size:,} "
-                f"gadgets: at level {level} it grows as rank^{level + 1}, which is exponential in "
+                f"gadgets: at level {level} it grows as rank^{level}, which is exponential in "
                 "the level. Raise max_size, or use check_orthogonal, which needs no derivation"
             )
         counts.update(sums(directions, offset))

@@ -78,6 +78,8 @@ class Diagram(nx.Graph):
         inputs, outputs = len(self.graph["inputs"]), len(self.graph["outputs"])
         return f"<Diagram: {inputs} -> {outputs} qubits, {len(self) - inputs - outputs} spiders>"
 
+    __str__ = __repr__
+
     def _repr_png_(self) -> bytes | None:
         """What a notebook shows. It falls back on `repr` if there is no picture."""
         try:

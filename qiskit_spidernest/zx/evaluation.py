@@ -26,7 +26,7 @@ _SIGNS = np.array([[1, 1], [1, -1]], dtype=complex)
 
 class _Factor(NamedTuple):
     bits: tuple[int, ...]  # In increasing order, one for each axis of the table.
-    table: NDArray[np.complex128]
+    table: np.ndarray
 
 
 def evaluate(diagram: nx.Graph) -> NDArray[np.complex128]:
@@ -93,7 +93,7 @@ def _factorise(diagram: nx.Graph) -> tuple[dict[Hashable, int], list[_Factor], i
 
 def _plan(factors: list[_Factor], open_bits: set[int]) -> list[int]:
     """An order for the sums, the fewest neighbours first. Refuses before anything is allocated."""
-    near = defaultdict(set)
+    near: defaultdict[int, set[int]] = defaultdict(set)
     for bits, _ in factors:
         for bit in bits:
             near[bit].update(bits)
@@ -131,6 +131,6 @@ def _multiply(factors: list[_Factor]) -> tuple[_Factor, int]:
     return _Factor(tuple(bits), table), doublings
 
 
-def _align(factor: _Factor, bits: Iterable[int]) -> NDArray[np.complex128]:
+def _align(factor: _Factor, bits: Iterable[int]) -> np.ndarray:
     """The table with an axis for each of `bits`, ready to broadcast."""
     return factor.table.reshape([2 if bit in factor.bits else 1 for bit in bits])

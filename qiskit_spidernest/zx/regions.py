@@ -23,7 +23,7 @@ _MIN_REGION = 3.6
 _GAP = 0.6
 _MIN_LINE, _MAX_LINE = 36, 80
 _HEADROOM = 5.0
-_MAX_HEIGHT = 56
+_MAX_HEIGHT = 62
 _MAX_WIRES = 48
 _CHART = 7
 _SHADE = "#eef1f6"
@@ -81,15 +81,16 @@ def draw_regions(
     ax = figure.add_axes((0, 0, 1, 1), xlim=(-margin, width + 1), ylim=(height, 0))
     ax.set_axis_off()
 
+    largest = max((len(region) for regions in circuits.values() for region in regions), default=0)
     top = 0.0
     for title, panel in panels.items():
-        _draw_panel(ax, title, panel, names, top)
+        _draw_panel(ax, title, panel, names, top, largest)
         top += panel.height
     for at, (letter, colour) in enumerate(sorted(COLOURS.items())):
         ax.plot(0.4 + 2.4 * at, top + 0.8, "o", markersize=7, color=colour, markeredgecolor=INK)
         _write(ax, 1 + 2.4 * at, top + 0.8, letter)
     key = [
-        "Each column is a gadget: a rotation about a Pauli, once the Cliffords are moved to the end.",
+        "Each column is a gadget: a Pauli rotation, once the Cliffords are moved to the end.",
         "The gadgets of a shaded region commute. Qubits that none of them touches have no wire.",
     ]
     for at, sentence in enumerate([*key, *notes]):
@@ -142,7 +143,9 @@ def _wrap(regions: list[Region]) -> list[list[_Box]]:
     return lines
 
 
-def _draw_panel(ax: Axes, title: str, panel: _Panel, names: dict[int, str], top: float) -> None:
+def _draw_panel(
+    ax: Axes, title: str, panel: _Panel, names: dict[int, str], top: float, largest: int
+) -> None:
     t_counts = [sum(rotation.is_t for rotation in region) for region in panel.regions]
     others = sum(map(len, panel.regions)) - sum(t_counts)
     summary = _count(sum(t_counts), "T gate")
@@ -155,7 +158,7 @@ def _draw_panel(ax: Axes, title: str, panel: _Panel, names: dict[int, str], top:
     if not panel.lines:
         _write(ax, 0, top + 0.5, "There are no gadgets to draw.", color=FAINT)
     if panel.omissions:
-        _draw_overview(ax, panel, top)
+        _draw_overview(ax, panel, top, largest)
         _write(ax, 0, top + _CHART + 3.5, f"Below, {panel.omissions}.", weight="bold")
         top += _CHART + 4.5
     for line in panel.lines:
@@ -194,8 +197,10 @@ def _draw_gadgets(
             for qubit in rows.keys() & support:
                 letter = " XZY"[(rotation.x >> qubit & 1) + 2 * (rotation.z >> qubit & 1)]
                 dots[letter].append((x, rows[qubit]))
+            start, end = (rows.get(qubit, bottom) for qubit in (support[0], support[-1]))
+            ax.plot([x, x], [head, start], color=FAINT, lw=0.5, zorder=2)
+            ax.plot([x, x], [start, end], color=INK, lw=1.1, zorder=2)
             # A gadget that reaches past the last wire ends in an arrow.
-            ax.plot([x, x], [head, rows.get(support[-1], bottom)], color=INK, lw=0.7, zorder=2)
             if support[-1] not in rows:
                 ax.plot(x, bottom, "v", markersize=4, color=INK)
             angle = rotation.angle
@@ -210,8 +215,8 @@ def _draw_gadgets(
             ax.scatter(xs, ys, 42, COLOURS[letter], edgecolors=INK, linewidths=0.6, zorder=3)
 
 
-def _draw_overview(ax: Axes, panel: _Panel, top: float) -> None:
-    """The size of every region, drawn or not."""
+def _draw_overview(ax: Axes, panel: _Panel, top: float, largest: int) -> None:
+    """The size of every region, drawn or not, on a scale that the panels share."""
     chart = ax.inset_axes((1.5, top, _MAX_LINE - 1.5, _CHART), transform=ax.transData)
     sizes = [len(region) for region in panel.regions]
     edges = [at + 0.5 for at in range(len(sizes) + 1)]
@@ -220,7 +225,9 @@ def _draw_overview(ax: Axes, panel: _Panel, top: float) -> None:
     for box in itertools.chain(*panel.lines):
         drawn[box.number] += len(box.shown)
     chart.stairs(drawn, edges[: len(drawn) + 1], fill=True, color=COLOURS["Y"], label="drawn")
-    chart.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * max(sizes)))
+    if len(sizes) <= 100:
+        chart.vlines(edges, 0, largest, color="white", lw=1.5)
+    chart.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * largest))
     chart.set_xlabel("region", size=8, labelpad=1)
     chart.set_ylabel("gadgets", size=8, labelpad=1)
     chart.locator_params(integer=True, min_n_ticks=1)

@@ -70,7 +70,8 @@ def test_the_indicator_polynomial_marks_the_odd_rows():
         assert sum(point[list(t)].all() for t in terms) % 2 == (matrix == point).all(1).sum() % 2
 
 
-def test_wide_nests_are_decided_although_their_polynomial_is_refused():
+def test_wide_nests_are_decided_although_their_polynomial_is_refused(monkeypatch):
+    monkeypatch.setattr("qiskit_spidernest.algebra.reed_muller.MAX_TERMS", 1000)
     matrix = random_flats(np.random.default_rng(0), 3, 70, 4)
     assert nests.check_orthogonal(matrix)
     assert not nests.check_semi_orthogonal(matrix[1:])

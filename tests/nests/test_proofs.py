@@ -44,10 +44,11 @@ def test_nests_in_plain_sight_take_a_step_each():
 
 
 def test_a_nest_of_high_rank_has_a_proof_far_smaller_than_its_polynomial():
-    matrix = random_flats(np.random.default_rng(0), 30, 140, 4)
-    proof = prove_equal(matrix)
-    assert len(proof.nests) < 20_000
-    check_proof(proof, matrix)
+    gadgets = random_gadgets(np.random.default_rng(0), 30, 16)
+    other = nests.from_monomials(nests.to_monomials(gadgets), 16)
+    proof = prove_equal(gadgets, other)
+    assert len(proof.nests) < 3000
+    check_proof(proof, gadgets, other)
 
 
 def test_a_long_proof_is_refused():
