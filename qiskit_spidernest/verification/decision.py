@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.blocks import cancel_blocks
 from qiskit_spidernest.verification.definitions import OutOfReach
 from qiskit_spidernest.verification.miter import Miter, commutator_with_readout
 from qiskit_spidernest.verification.overlaps import (
@@ -28,12 +29,14 @@ from qiskit_spidernest.verification.witnesses import (
     product_states,
 )
 
+_Method = Callable[[Deadline], EquivalenceResult | None]
+
 _MOST_UNITARY_QUBITS = 13
 # Dense work is counted in amplitudes updated; these only decide what is tried when.
 _QUICK_WORK = 2e8
 _WORK_PER_SECOND = 5e8
 # A phase polynomial of degree 3 that is not constant differs on 1/8 of the inputs or more.
-_BASIS_SAMPLES = 400
+_REGION_SAMPLES = 400
 _FEW_SPLITS = 16
 _MANY_SPLITS = 20_000
 
@@ -74,31 +77,43 @@ class _Decision:
         self.timed_out = False
 
     def run(self, sample: bool) -> EquivalenceResult:
-        miter = self.miter
-        dense = miter.width <= MOST_DENSE_QUBITS
-        # Each method has a share of the time that is left, so that none starves the others.
-        plan: list[tuple[Callable[[Deadline], EquivalenceResult | None], float, bool]] = [
-            (self.reduce_trace, 0.3 if self._unitary_fits() else 0.7, True),
-            (self.compare_unitary, 0.9, self._unitary_work() <= _QUICK_WORK),
-            (self.reduce_readout, 0.4, bool(miter.measured)),
-            (self.sample_dense, 0.3, sample and dense and self._state_work() * 8 <= _QUICK_WORK),
-            (self.sample_paths, 0.3, sample),
-            (self.sample_sparse, 0.2, sample),
-            (self.split_cases, 0.2 if self._unitary_fits() else 0.5, not miter.measured),
-            (self.compare_unitary, 0.9, self._unitary_work() > _QUICK_WORK),
-            (self.sample_dense, 1.0, sample and dense),
-        ]
-        for method, share, applies in plan[:1] + plan[2:3] if miter.has_unknowns else plan:
+        for method, share in self._plan(sample):
             try:
-                result = method(self._share(share)) if applies else None
+                result = method(self.deadline.within(share * self.deadline.seconds_left))
             except (TimeoutError, OutOfReach) as error:
                 result = None
                 self.timed_out |= isinstance(error, TimeoutError)
             if result is not None:
                 return result
-            if method == self.sample_sparse and self._differs():
-                break
         return self._conclusion()
+
+    def _plan(self, sample: bool) -> Iterator[tuple[_Method, float]]:
+        """The methods to try, given what the earlier ones found.
+
+        Each has a share of the time that is left, so that none starves the others.
+        """
+        numeric = not self.miter.has_unknowns
+        dense = self.miter.width <= MOST_DENSE_QUBITS
+        yield self.reduce_trace, 0.3 if self._unitary_fits() else 0.7
+        if numeric and self._unitary_work() <= _QUICK_WORK:
+            yield self.compare_unitary, 0.9
+        if numeric and not self._differs():
+            yield self.multiply_blocks, 0.5
+        if self.miter.measured:
+            yield self.reduce_readout, 0.4
+        if not numeric:
+            return
+        if sample:
+            quick = dense and 8 * self._state_work() <= _QUICK_WORK
+            yield from [(self.sample_dense, 0.3)] if quick else []
+            yield self.sample_paths, 0.3
+            yield self.sample_sparse, 0.2
+        if self._differs():
+            return
+        yield self.split_cases, 0.2 if self._unitary_fits() else 0.5
+        yield self.compare_unitary, 0.9
+        if sample and dense and not quick:
+            yield self.sample_dense, 1.0
 
     def reduce_trace(self, deadline: Deadline) -> EquivalenceResult | None:
         """A unitary is a multiple of the identity just if its trace has the largest modulus."""
@@ -107,7 +122,9 @@ class _Decision:
         return self._evaluate_trace(deadline, _FEW_SPLITS)
 
     def split_cases(self, deadline: Deadline) -> EquivalenceResult | None:
-        if self.trace is None or any(isinstance(a, Angle) for a in self.trace.angles.values()):
+        if self.trace is None or self.trace_infidelity:
+            return None
+        if any(isinstance(angle, Angle) for angle in self.trace.angles.values()):
             return None
         return self._evaluate_trace(deadline, _MANY_SPLITS)
 
@@ -115,8 +132,11 @@ class _Decision:
         """Transpilers drop diagonal gates before measurements, which no one can observe."""
         if _Decision(commutator_with_readout(self.miter), deadline).reduce_trace(deadline) is None:
             return None
-        # Unless the first reduction finished, the phases might after all be equal.
         return proved("path_sum", "the difference reduces to the identity", None)
+
+    def multiply_blocks(self, deadline: Deadline) -> EquivalenceResult | None:
+        cancels, phase = cancel_blocks(self.miter, deadline)
+        return proved("blocks", "the gates cancel in two-qubit blocks", phase) if cancels else None
 
     def compare_unitary(self, deadline: Deadline) -> EquivalenceResult | None:
         if not self._unitary_fits():
@@ -145,11 +165,10 @@ class _Decision:
         def overlap(state: str) -> Overlap | None:
             return path_overlap(operator.overlap(state, deadline), deadline, _FEW_SPLITS)
 
-        basis = basis_states(self.miter, self.rng)
+        basis_samples = _REGION_SAMPLES if operator.is_one_region else 24
         for states in (
-            islice(basis, 24),
-            islice(product_states(self.miter, self.rng, 0.7), 48),
-            islice(basis, _BASIS_SAMPLES),
+            islice(basis_states(self.miter, self.rng), basis_samples),
+            islice(product_states(self.miter, self.rng, 0.7), 48 if self.trace_infidelity else 8),
         ):
             if (result := self._search("path_sum", ((s, overlap(s)) for s in states))) is not None:
                 return result
@@ -203,9 +222,6 @@ class _Decision:
 
     def _differs(self) -> bool:
         return self.trace_infidelity > 0 and not self.miter.measured
-
-    def _share(self, share: float) -> Deadline:
-        return self.deadline.within(share * self.deadline.seconds_left)
 
     def _state_work(self) -> float:
         return len(self.miter.gates) * 2.0 ** min(self.miter.width, 64)

@@ -10,6 +10,7 @@ from qiskit.circuit import (
     BoxOp,
     ControlFlowOp,
     ControlModifier,
+    ForLoopOp,
     Instruction,
     InverseModifier,
     QuantumCircuit,
@@ -19,6 +20,8 @@ from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, random_unitar
 from qiskit.synthesis import synth_permutation_basic
 
 _MOST_MATRIX_QUBITS = 6
+_MOST_UNROLLED = 50_000
+_LOGIC = {"if_else", "switch_case", "while_loop", "break_loop", "continue_loop", "store"}
 
 
 class OutOfReach(Exception):
@@ -27,10 +30,8 @@ class OutOfReach(Exception):
 
 def exact_definition(operation: Any) -> QuantumCircuit | None:
     """A circuit that is exactly the operation, or None if it is a fence."""
-    if isinstance(operation, BoxOp):
-        return None if _has_control_flow(operation.body) else operation.body
     if isinstance(operation, ControlFlowOp):
-        return None
+        return _straight_line(operation)
     if isinstance(operation, Clifford):
         return operation.to_circuit()
     if isinstance(operation, AnnotatedOperation):
@@ -48,9 +49,28 @@ def exact_definition(operation: Any) -> QuantumCircuit | None:
     return operation.definition
 
 
-def _has_control_flow(circuit: QuantumCircuit) -> bool:
-    """Conditions name the bits of their own circuit, so such a body is not inlined."""
-    return any(instruction.is_control_flow() for instruction in circuit.data)
+def _straight_line(operation: ControlFlowOp) -> QuantumCircuit | None:
+    """The body of a box or an unrolled loop, unless that has classical logic of its own."""
+    body = operation.blocks[0] if isinstance(operation, BoxOp | ForLoopOp) else None
+    if body is None or _has_logic(body):
+        return None
+    if isinstance(operation, BoxOp):
+        return body
+    values, counter, _ = operation.params
+    if not isinstance(values, range | tuple) or len(values) * (len(body) + 10) > _MOST_UNROLLED:
+        return None
+    unrolled = QuantumCircuit(body.qubits, body.clbits)
+    for value in values:
+        turn = body.assign_parameters({counter: value}) if counter in set(body.parameters) else body
+        unrolled.compose(turn, inplace=True)
+    return unrolled
+
+
+def _has_logic(circuit: QuantumCircuit) -> bool:
+    if circuit.num_vars or circuit.count_ops().keys() & _LOGIC:
+        return True
+    nested = (item.operation for item in circuit.data if item.is_control_flow())
+    return any(_has_logic(block) for operation in nested for block in operation.blocks)
 
 
 def _terms_commute(operator: Any) -> bool:

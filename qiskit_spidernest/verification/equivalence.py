@@ -17,7 +17,13 @@ from qiskit_spidernest.verification.checker import Rejected, replay
 from qiskit_spidernest.verification.decision import decide, proved, refuted
 from qiskit_spidernest.verification.definitions import OutOfReach
 from qiskit_spidernest.verification.dynamic import join_dynamic, jumps
-from qiskit_spidernest.verification.miter import Side, join, layouts_to_undo, read_sides
+from qiskit_spidernest.verification.miter import (
+    Side,
+    ancilla_leak,
+    join,
+    layouts_to_undo,
+    read_sides,
+)
 from qiskit_spidernest.verification.phases import Angle
 from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
 from qiskit_spidernest.verification.witnesses import unmatched_measurement
@@ -131,12 +137,15 @@ def _compare_static(
     first, second = sides
     if any(wire >= side.width for side in sides for wire in side.measured.values()):
         raise OutOfReach("a circuit measures an ancilla of its layout")
-    if first.measured and first.ancillas and second.ancillas:
-        return _compare_with_ancillas(a, b, deadline)
     if first.measured.keys() != second.measured.keys():
         if a.parameters or b.parameters:
             return _sample_parameters(a, b, deadline)
-        return refuted("measurements", unmatched_measurement(first, second))
+        bit = min(first.measured.keys() ^ second.measured.keys())
+        name, side = ("first", first) if bit in first.measured else ("second", second)
+        _require_clean_ancillas(side, deadline)
+        return refuted("measurements", unmatched_measurement(side, name, bit))
+    if first.measured and second.ancillas:
+        _require_clean_ancillas(first, deadline)
     miter = join(first, second)
     if not miter.has_unknowns:
         return decide(miter, deadline)
@@ -144,12 +153,10 @@ def _compare_static(
     return result if result.verdict in _PROOFS else _sample_parameters(a, b, deadline)
 
 
-def _compare_with_ancillas(
-    a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline
-) -> EquivalenceResult:
-    """Neither circuit can be run backwards from an outcome, so there is no simple witness."""
-    sides = read_sides(a, b, deadline, split_measurements=False)
-    return _compare_dynamic(a, b, sides, deadline)
+def _require_clean_ancillas(side: Side, deadline: Deadline) -> None:
+    """Only then can a circuit be run backwards from a chosen outcome."""
+    if side.ancillas and not decide(ancilla_leak(side), deadline, sample=False):
+        raise OutOfReach("a measured circuit was not proved to return its ancillas to |0>")
 
 
 def _sample_parameters(
@@ -190,9 +197,7 @@ def _compare_dynamic(
         if result.verdict == Verdict.UNKNOWN and deadline.expired:
             raise TimeoutError
         names = ", ".join(sorted(set(sides[0].fences))) or "the block's start"
-        raise OutOfReach(
-            f"the gates around {names} were not proved equal, and dynamic circuits are not simulated"
-        )
+        raise OutOfReach(f"the gates around {names} were not proved equal")
     exact = not any(jumps(instruction.operation) for instruction in a.data)
     for first, second in blocks:
         inner = read_sides(first, second, deadline, split_measurements=False)

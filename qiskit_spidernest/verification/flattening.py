@@ -72,15 +72,23 @@ def relabelled(gates: Sequence[Gate], wires: Sequence[int] | dict[int, int]) -> 
     ]
 
 
+def wires_of(gates: Sequence[Gate]) -> set[int]:
+    """The qubits that some gate touches."""
+    used = {a for kind, a, _ in gates if kind != "fence"}
+    used.update(b for kind, _, b in gates if is_two_qubit(kind))
+    used.update(qubit for kind, _, fence in gates if kind == "fence" for qubit in fence.qubits)
+    return used
+
+
 def is_two_qubit(kind: str) -> bool:
     """Whether the last entry of such a gate is a second qubit."""
     return kind in ("cx", "cz", "swap")
 
 
 def to_circuit(gates: Sequence[Gate], width: int) -> QuantumCircuit:
-    """Gates without fences or unknowns, as a Qiskit circuit."""
+    """Gates without fences or unknowns, as a Qiskit circuit of at least this width."""
     names = {eighths: name for name, eighths in _EIGHTHS.items()}
-    circuit = QuantumCircuit(width)
+    circuit = QuantumCircuit(max(width, max(wires_of(gates), default=-1) + 1))
     for kind, a, b in gates:
         if kind != "p":
             getattr(circuit, kind)(*((a,) if b is None else (a, b)))

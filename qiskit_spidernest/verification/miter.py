@@ -15,6 +15,7 @@ from qiskit_spidernest.verification.flattening import (
     inverse,
     is_two_qubit,
     relabelled,
+    wires_of,
 )
 from qiskit_spidernest.verification.phases import Angle
 
@@ -80,7 +81,7 @@ def read_sides(
 ) -> tuple[Side, Side]:
     """Flatten two circuits onto the same logical qubits."""
     use_a, use_b = layouts_to_undo(a, b)
-    flat = flatten(a, deadline), flatten(b, deadline)
+    flat = flatten(a, deadline), flatten(_with_parameters_of(a, b), deadline)
     split = [_split_measurements(circuit.gates) for circuit in flat]
     sides = []
     for circuit, gates, parts, use_layout in zip((a, b), flat, split, (use_a, use_b), strict=True):
@@ -109,12 +110,12 @@ def join(a: Side, b: Side) -> Miter:
     gates, rewind = b.gates + inverse(a.gates), []
     measured = a.measured
     if measured:
-        # Only the circuit without ancillas can be run backwards from a chosen outcome.
-        reference, other = (b, a) if a.ancillas else (a, b)
+        # The reference is run backwards from chosen outcomes, so it had best have no ancillas.
+        reference, other = (b, a) if a.ancillas and not b.ancillas else (a, b)
         measured, rewind = reference.measured, inverse(reference.gates)
         moved = other.gates + _swaps({other.measured[bit]: wire for bit, wire in measured.items()})
-        gates = inverse(moved) + b.gates if a.ancillas else rewind + moved
-    used = sorted(_wires(gates))
+        gates = rewind + moved if reference is a else inverse(moved) + b.gates
+    used = sorted(wires_of(gates))
     wire_of = {qubit: wire for wire, qubit in enumerate(used)}
     return Miter(
         relabelled(gates, wire_of),
@@ -124,6 +125,14 @@ def join(a: Side, b: Side) -> Miter:
         frozenset(wire_of[qubit] for qubit in measured.values() if qubit in wire_of),
         rewind,
     )
+
+
+def ancilla_leak(side: Side) -> Miter:
+    """A miter that is the identity just if a circuit returns its ancillas to |0>."""
+    ancillas = range(side.width, side.width + side.ancillas)
+    copies: list[Gate] = [("cx", wire, wire + side.ancillas) for wire in ancillas]
+    qubits = [*range(side.width), *[None] * side.ancillas, *ancillas]
+    return Miter(side.gates + copies + inverse(side.gates), Angle(), qubits, ancillas.stop)
 
 
 def commutator_with_readout(miter: Miter) -> Miter:
@@ -140,17 +149,17 @@ def commutator_with_readout(miter: Miter) -> Miter:
     return Miter(gates, Angle(), [*miter.qubits, *copies], copies.stop)
 
 
+def _with_parameters_of(a: QuantumCircuit, b: QuantumCircuit) -> QuantumCircuit:
+    """Circuit `b`, with its parameters replaced by their namesakes in `a`."""
+    by_name = {parameter.name: parameter for parameter in a.parameters}
+    twins = {p: by_name[p.name] for p in b.parameters if by_name.get(p.name, p) != p}
+    return b.assign_parameters(twins) if twins else b
+
+
 def _logical_width(circuit: QuantumCircuit) -> int:
     if circuit.layout is None:
         return int(circuit.num_qubits)
     return len(circuit.layout.initial_index_layout(filter_ancillas=True))
-
-
-def _wires(gates: list[Gate]) -> set[int]:
-    used = {a for kind, a, _ in gates if kind != "fence"}
-    used.update(b for kind, _, b in gates if is_two_qubit(kind))
-    used.update(qubit for kind, _, fence in gates if kind == "fence" for qubit in fence.qubits)
-    return used
 
 
 def _split_measurements(gates: list[Gate]) -> tuple[list[Gate], dict[int, int]] | None:
@@ -178,7 +187,7 @@ def _without_layout(side: Side, circuit: QuantumCircuit) -> Side:
     """Name wires by the qubit that starts on them, and bring each qubit home at the end."""
     starts = circuit.layout.initial_index_layout(filter_ancillas=True)
     ends = circuit.layout.final_index_layout(filter_ancillas=True)
-    spare = sorted((_wires(side.gates) | {*ends, *side.measured.values()}) - set(starts))
+    spare = sorted((wires_of(side.gates) | {*ends, *side.measured.values()}) - set(starts))
     wire_of = {physical: wire for wire, physical in enumerate([*starts, *spare])}
     homeward = _swaps({wire_of[physical]: wire for wire, physical in enumerate(ends)})
     position = list(range(len(wire_of)))

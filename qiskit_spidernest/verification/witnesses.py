@@ -9,7 +9,6 @@ from collections.abc import Iterator
 
 from qiskit.circuit import QuantumCircuit
 
-from qiskit_spidernest.verification.definitions import OutOfReach
 from qiskit_spidernest.verification.flattening import Gate, inverse, relabelled, to_circuit
 from qiskit_spidernest.verification.miter import Miter, Side
 from qiskit_spidernest.verification.overlaps import Overlap
@@ -115,12 +114,8 @@ def _prepare(wire: int, letter: str) -> list[Gate]:
     return [("h", wire, None), ("p", wire, eighths)] if eighths else [("h", wire, None)]
 
 
-def unmatched_measurement(a: Side, b: Side) -> Counterexample:
+def unmatched_measurement(side: Side, name: str, bit: int) -> Counterexample:
     """An input on which one circuit sets a classical bit that the other never writes."""
-    bit = min(a.measured.keys() ^ b.measured.keys())
-    name, side = ("first", a) if bit in a.measured else ("second", b)
-    if side.ancillas:
-        raise OutOfReach(f"only the {name} circuit measures into bit {bit}")
     gates = [("x", side.measured[bit], None), *inverse(side.gates)]
     difference = f"only the {name} circuit measures into bit {bit}, which this input sets to 1"
     return Counterexample(to_circuit(gates, side.width), difference, 0.0)

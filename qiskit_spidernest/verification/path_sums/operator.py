@@ -50,6 +50,11 @@ class PathOperator:
             if len(paths.rows) > _MOST_ROWS:
                 raise OutOfReach(f"more than {_MOST_ROWS} rotations do not cancel")
 
+    @property
+    def is_one_region(self) -> bool:
+        """Whether each input has a single path, as in a CNOT+T circuit."""
+        return len(self._paths.columns) == len(self._inputs)
+
     def overlap(self, state: str, deadline: Deadline) -> PathSum:
         """The reduced sum for ⟨state|operator|state⟩."""
         paths = self._paths.copy()
