@@ -106,6 +106,11 @@ class Gadgets:
 def as_gadgets(value: Gadgets | ArrayLike, level: int | None = None) -> Gadgets:
     """Accept gadgets as they are, and a bare matrix as gadgets of power 1 at `level` (or 3)."""
     if not isinstance(value, Gadgets):
+        if hasattr(value, "num_qubits") or hasattr(value, "gadgets"):
+            raise TypeError(
+                f"expected gadgets or a matrix, not a {type(value).__name__}; "
+                "those of a circuit are from_circuit(circuit).gadgets"
+            )
         return Gadgets(value, level=3 if level is None else level)
     if level is not None and level != value.level:
         raise ValueError(f"the gadgets are at level {value.level}, but level={level} was passed")

@@ -60,11 +60,13 @@ def from_monomials(
     totals: Counter[int] = Counter()
     for monomial, given in monomials.items():
         qubits, coefficient = as_variables(monomial, num_qubits), operator.index(given)
-        if coefficient % (1 << level) == 0:
+        step = (1 << len(qubits)) // 2
+        if not coefficient or (
+            coefficient % (1 << level) == 0 and not 0 < len(qubits) <= level + 1
+        ):
             continue
         if not qubits:
             raise ValueError("the empty monomial is a global phase, which gadgets cannot hold")
-        step = 1 << len(qubits) - 1
         if coefficient % step:
             raise ValueError(
                 f"the monomial {monomial} with coefficient {coefficient} lies above level {level}: "

@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 # Lengths are in units of the distance between two wires.
 _INCHES = 0.2
 _PITCH = 1.25
-_MIN_REGION = 3.6
+_MIN_REGION = 4.0
 _GAP = 0.6
 _MIN_LINE, _MAX_LINE = 36, 80
-_HEADROOM = 5.0
+_HEADROOM = 5.5
 _MAX_HEIGHT = 62
 _MAX_WIRES = 48
 _CHART = 7
@@ -131,7 +131,7 @@ def _wrap(regions: list[Region]) -> list[list[_Box]]:
         while start < len(region):
             room = int((_MAX_LINE - _GAP - left) / _PITCH)
             needed = len(region) if len(region) <= most else 8
-            if not lines or start or room < max(needed, 3):
+            if not lines or start or room < max(needed, 4):
                 lines.append([])
                 left, room = 0.0, most
             shown = region[start : start + room]
@@ -178,7 +178,7 @@ def _draw_heading(ax: Axes, box: _Box, region: Region, top: float) -> None:
     shift = max(rotation.z.bit_length() for rotation in region)
     axes = [rotation.x << shift | rotation.z for rotation in region]
     rank = gf2.rank(unpack_rows(axes, max(axes).bit_length()))
-    name = f"region {box.number + 1}" if box.width > 4.5 else f"#{box.number + 1}"
+    name = f"region {box.number + 1}"
     if len(box.shown) < len(region):
         name += " (part)"
     _write(ax, box.left + 0.25, top + 0.6, name, size=7, weight="bold")

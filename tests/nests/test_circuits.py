@@ -41,6 +41,7 @@ def test_gates_are_read_by_meaning_and_not_by_name():
     circuit.barrier()
     circuit.rz(9 * np.pi / 4, 1)
     circuit.rx(np.pi, 0)
+    circuit.rzz(np.pi, 0, 2)
     circuit.cp(-np.pi, 0, 1)
     circuit.crz(np.pi / 2, 2, 1)
     circuit.mcp(np.pi, [0, 1], 2, ctrl_state=1)
@@ -48,6 +49,11 @@ def test_gates_are_read_by_meaning_and_not_by_name():
     assert np.allclose(matrix_of(form), Operator(circuit).data)
     other = nests.to_circuit(form)
     nests.check_proof(nests.prove_equal(circuit, other), circuit, other)
+
+
+def test_a_circuit_is_not_mistaken_for_a_matrix():
+    with pytest.raises(TypeError, match="from_circuit"):
+        nests.check_orthogonal(QuantumCircuit(2))
 
 
 @pytest.mark.parametrize(
