@@ -46,8 +46,7 @@ def join_dynamic(
         for key, fence in own.items():
             if key not in other:
                 raise OutOfReach(
-                    f"a '{fence.operation.name}' of the {name} circuit has no counterpart, and "
-                    "dynamic circuits are compared operation by operation"
+                    f"the {name} circuit's '{fence.operation.name}' has no counterpart"
                 )
     width = sides[0].width
     extra: dict[Hashable, range] = {}

@@ -12,6 +12,7 @@ from qiskit.circuit import CircuitError, QuantumCircuit
 
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.verification.branches import sampled_infidelities
 from qiskit_spidernest.verification.certificate import Certificate
 from qiskit_spidernest.verification.checker import Rejected, replay
 from qiskit_spidernest.verification.decision import decide, proved, refuted
@@ -26,7 +27,7 @@ from qiskit_spidernest.verification.miter import (
 )
 from qiskit_spidernest.verification.phases import Angle
 from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
-from qiskit_spidernest.verification.witnesses import unmatched_measurement
+from qiskit_spidernest.verification.witnesses import product_counterexample, unmatched_measurement
 
 __all__ = ["check_equivalence"]
 
@@ -191,15 +192,37 @@ def _sample_parameters(
 def _compare_dynamic(
     a: QuantumCircuit, b: QuantumCircuit, sides: tuple[Side, Side], deadline: Deadline
 ) -> EquivalenceResult:
+    try:
+        return _prove_dynamic(a, b, sides, deadline.within(0.7 * deadline.seconds_left))
+    except OutOfReach as error:
+        obstacle = str(error)
+    except TimeoutError:
+        obstacle = "time ran out"
+    if any(layouts_to_undo(a, b)):
+        return _unknown(obstacle)
+    if a.parameters or b.parameters:
+        return _sample_parameters(a, b, deadline)
+    try:
+        for state, infidelity in sampled_infidelities(a, b, deadline):
+            if infidelity:
+                return refuted("branches", product_counterexample(state, infidelity))
+    except OutOfReach as error:
+        return _unknown(f"{obstacle}; {error}")
+    reason = f"sampled inputs agree on every outcome; no proof, as {obstacle}"
+    return EquivalenceResult(Verdict.PROBABLY_EQUIVALENT, "branches", reason)
+
+
+def _prove_dynamic(
+    a: QuantumCircuit, b: QuantumCircuit, sides: tuple[Side, Side], deadline: Deadline
+) -> EquivalenceResult:
     miter, blocks = join_dynamic(a, b, sides)
     result = decide(miter, deadline, sample=False)
     if result.verdict not in _PROOFS:
-        if result.verdict == Verdict.UNKNOWN and deadline.expired:
-            raise TimeoutError
-        names = ", ".join(sorted(set(sides[0].fences))) or "the block's start"
-        raise OutOfReach(f"the gates around {names} were not proved equal")
+        names = ", ".join(sorted(set(sides[0].fences)))
+        where = f"around {names}" if names else "in a block"
+        raise OutOfReach(f"the gates {where} were not proved equal")
     exact = not any(jumps(instruction.operation) for instruction in a.data)
     for first, second in blocks:
         inner = read_sides(first, second, deadline, split_measurements=False)
-        exact &= _compare_dynamic(first, second, inner, deadline).verdict == Verdict.EQUIVALENT
+        exact &= _prove_dynamic(first, second, inner, deadline).verdict == Verdict.EQUIVALENT
     return result if exact else proved(result.method, "all blocks agree", None)

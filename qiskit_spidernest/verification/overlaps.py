@@ -6,17 +6,20 @@ import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.flattening import Gate
 from qiskit_spidernest.verification.miter import Miter
 from qiskit_spidernest.verification.path_sums.evaluation import Evaluator, TooManyCases
 from qiskit_spidernest.verification.path_sums.operator import EIGHTHS_OF_STATE
 from qiskit_spidernest.verification.path_sums.path_sum import PathSum
 from qiskit_spidernest.verification.phases import TOLERANCE, Angle, unit
+
+Columns: TypeAlias = NDArray[np.complex128]
 
 MOST_DENSE_QUBITS = 22
 _AMPLITUDES_AT_ONCE = 1 << 15
@@ -65,8 +68,8 @@ def dense_overlaps(miter: Miter, states: Sequence[str], deadline: Deadline) -> I
     """Simulate the states a few at a time, so that memory stays small."""
     batch = max(1, _AMPLITUDES_AT_ONCE >> miter.width)
     for start in range(0, len(states), batch):
-        before = np.stack([_dense_state(state) for state in states[start : start + batch]], axis=1)
-        after = _evolve_dense(miter, before, deadline)
+        before = np.stack([dense_state(state) for state in states[start : start + batch]], axis=1)
+        after = evolve_dense(miter.gates, miter.width, before, deadline)
         products = np.einsum("ij,ij->j", before.conj(), after)
         errors = np.linalg.norm(after - before * products, axis=0)
         yield from map(_overlap, products, errors)
@@ -114,23 +117,25 @@ def _overlap(product: complex, error: float) -> Overlap:
     return Overlap(Angle(cmath.phase(product)), infidelity)
 
 
-def _dense_state(state: str) -> NDArray[np.complex128]:
+def dense_state(state: str) -> Columns:
+    """The vector of a product state."""
     factors = (_VECTORS[letter] for letter in state)
     return reduce(lambda left, right: np.outer(left, right).ravel(), factors, np.ones(1, complex))
 
 
-def _evolve_dense(
-    miter: Miter, columns: NDArray[np.complex128], deadline: Deadline
-) -> NDArray[np.complex128]:
-    tensor = columns.reshape((2,) * miter.width + (-1,)).copy()
+def evolve_dense(
+    gates: Sequence[Gate], width: int, columns: Columns, deadline: Deadline
+) -> Columns:
+    """Apply gates to state vectors, in which wire 0 is the most significant."""
+    tensor = columns.reshape((2,) * width + (-1,)).copy()
 
-    def where(values: dict[int, int]) -> NDArray[np.complex128]:
+    def where(values: dict[int, int]) -> Columns:
         index: list[int | slice] = [slice(None)] * (max(values) + 1)
         for wire, value in values.items():
             index[wire] = value
         return tensor[tuple(index)]
 
-    for kind, a, b in miter.gates:
+    for kind, a, b in gates:
         if deadline.expired:
             raise TimeoutError
         if kind == "p":

@@ -57,8 +57,7 @@ class Observer:
     def observe(self, state: str, overlap: Overlap) -> Counterexample | None:
         """Note the overlap of a product state; return a counterexample if there is one now."""
         if overlap.infidelity:
-            gates = [gate for wire, letter in enumerate(state) for gate in _prepare(wire, letter)]
-            return self._counterexample(gates, self._ket(state), overlap.infidelity)
+            return self._counterexample(_prepare(state), self._ket(state), overlap.infidelity)
         self.agreeing.add(state)
         if state.strip("01"):
             return None
@@ -91,6 +90,12 @@ class Observer:
         return _counterexample(preparation, where, infidelity)
 
 
+def product_counterexample(state: str, infidelity: float) -> Counterexample:
+    """The input with a letter for each qubit."""
+    preparation = to_circuit(_prepare(state), len(state))
+    return _counterexample(preparation, f"input |{state[::-1]}>", infidelity)
+
+
 def entangled_counterexample(miter: Miter, infidelity: float) -> Counterexample:
     """The input whose overlap is the trace: each qubit in a Bell pair with a spectator."""
     qubits = [qubit for qubit in miter.qubits if qubit is not None]
@@ -107,11 +112,14 @@ def _counterexample(preparation: QuantumCircuit, where: str, infidelity: float) 
     return Counterexample(preparation, f"on {where} the outputs have fidelity {shown}", fidelity)
 
 
-def _prepare(wire: int, letter: str) -> list[Gate]:
-    if letter in "01":
-        return [("x", wire, None)] * int(letter)
-    eighths = EIGHTHS_OF_STATE[letter]
-    return [("h", wire, None), ("p", wire, eighths)] if eighths else [("h", wire, None)]
+def _prepare(state: str) -> list[Gate]:
+    gates: list[Gate] = []
+    for wire, letter in enumerate(state):
+        if letter != "0":
+            gates.append(("x" if letter == "1" else "h", wire, None))
+        if EIGHTHS_OF_STATE.get(letter):
+            gates.append(("p", wire, EIGHTHS_OF_STATE[letter]))
+    return gates
 
 
 def unmatched_measurement(side: Side, name: str, bit: int) -> Counterexample:

@@ -1,11 +1,14 @@
 """Circuits with measurements in the middle, resets and control flow."""
 
+import random
+
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.classical import expr
+from qiskit.quantum_info import DensityMatrix, state_fidelity
 
 from qiskit_spidernest.verification.equivalence import check_equivalence
-from tests.equivalence.support import nest
+from tests.equivalence.support import CLIFFORD_T, nest, random_circuit
 
 
 def feed_forward(*, inside=("t", "t"), before="t", after=None, value=1, bit=0, phase=0):
@@ -36,10 +39,34 @@ def test_a_phase_in_a_block_is_not_exact():
 
 
 @pytest.mark.parametrize("change", [{"inside": ["t"]}, {"after": "x"}, {"value": 0}, {"bit": 1}])
-def test_a_change_is_never_equivalent(change):
-    result = check_equivalence(feed_forward(), feed_forward(**change))
+def test_a_change_is_found(change):
+    assert check_equivalence(feed_forward(), feed_forward(**change)).verdict == "not_equivalent"
+
+
+def test_a_wide_change_is_unknown():
+    a, b = (QuantumCircuit(30, 2).compose(feed_forward(after=gate)) for gate in ("x", "h"))
+    result = check_equivalence(a, b)
     assert result.verdict == "unknown"
-    assert result.reason
+    assert "if_else, measure, reset" in result.reason
+
+
+def test_the_fidelity_covers_the_mixture_after_a_reset():
+    a = random_circuit(random.Random(0), 3, 15, CLIFFORD_T)
+    b = a.copy()
+    b.reset(1)
+    witness = check_equivalence(a, b).counterexample
+    outputs = (DensityMatrix(witness.preparation).evolve(circuit) for circuit in (a, b))
+    assert witness.fidelity == pytest.approx(state_fidelity(*outputs), abs=1e-6)
+
+
+def test_a_deferred_measurement_is_probably_equivalent():
+    a, b = QuantumCircuit(2, 1), QuantumCircuit(2, 1)
+    a.cx(0, 1)
+    a.measure(0, 0)
+    b.measure(0, 0)
+    with b.if_test((b.cregs[0], 1)):
+        b.x(1)
+    assert check_equivalence(a, b).verdict == "probably_equivalent"
 
 
 def test_a_condition_keeps_its_place_among_measurements():
