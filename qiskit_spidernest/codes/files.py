@@ -119,11 +119,11 @@ def _named_parts(items: Iterable[tuple[str, Any]]) -> _Parts:
     for name, rows in items:
         part = part_named(name)
         # The Z logicals follow from the rest.
-        if part in (None, "z_logicals") or rows is None:
+        if part is None or part == "z_logicals" or rows is None:
             continue
-        found = _unnamed_parts(rows, name)
+        found = _unnamed_parts(rows, part)
         if part != "stabilizers":
-            found = {str(part): _only_matrix(found, str(part))}
+            found = {part: _only_matrix(found, part)}
         if repeated := found.keys() & parts.keys():
             raise InputError(f"{_names(repeated)} is given twice")
         parts |= found

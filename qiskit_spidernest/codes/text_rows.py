@@ -19,7 +19,8 @@ _ALIASES = {
     "z_logicals": ("lz", "zlogicals", "logicalz"),
     "stabilizers": ("stabilizers", "paulis"),
 }
-_COMMENT = re.compile("#|%|//")
+# A spreadsheet's error cell must not pass for a comment, which would drop its row unseen.
+_COMMENT = re.compile(r"#(?!N/A|NAME\?|[A-Z/0]{3,}!)|%|//")
 _PUNCTUATION = re.compile(r"""[\s,;|\[\]()"'“”‘’]+""")
 _PAULI = re.compile(r"[+\-−]?[IXYZ_.]+", re.IGNORECASE)
 _BIT = re.compile(r"([01])(?:\.0*)?(?:[eE][+-]?0+)?|(t)rue|(f)alse", re.IGNORECASE)

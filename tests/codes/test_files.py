@@ -121,6 +121,7 @@ def test_swapped_files_of_paulis_are_refused(write):
         ("1100 0011", "one row or several"),
         ("[[1 0\n 0 1]]", "line 1 stops in the middle of a row"),
         ("1 X 0", "neither a row of 0 and 1 nor"),
+        ("#DIV/0!,1\n1,1", "line 1 has '#DIV/0!'"),
         ("0,1,2", "line 1 has '2'"),
         ('{"hx": ["11"], "hx": ["11"]}', "hx is given twice"),
         ('{"hx": ["11"], "hz": ["11"], "k": 1}', "k is given as 1, but the rows make it 0"),
