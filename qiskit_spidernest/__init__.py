@@ -1,1 +1,76 @@
-"""A T-count optimiser for Qiskit that cancels spider nests and proves its results."""
+"""A T-count optimiser for Qiskit that cancels spider nests and proves its results.
+
+Nest algebra, ZX diagrams and CSS codes are in the subpackages `nests`, `zx` and `codes`.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qiskit_spidernest.costs import Costs, t_count
+    from qiskit_spidernest.errors import InputError, ValidationError
+    from qiskit_spidernest.formats import load, save
+    from qiskit_spidernest.optimizer import OptimizationResult, optimize
+    from qiskit_spidernest.passes import (
+        CancelSpiderNests,
+        CollectPhaseGadgets,
+        SpiderNestOptimization,
+        SynthesizePhaseGadgets,
+        ValidateEquivalence,
+    )
+    from qiskit_spidernest.verification.certificate import Certificate
+    from qiskit_spidernest.verification.equivalence import check_equivalence
+    from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
+
+# Qiskit imports this package on every `transpile`, so each name is loaded on first use.
+_HOMES = {
+    "CancelSpiderNests": "passes",
+    "Certificate": "verification.certificate",
+    "CollectPhaseGadgets": "passes",
+    "Costs": "costs",
+    "EquivalenceResult": "verification.verdict",
+    "InputError": "errors",
+    "OptimizationResult": "optimizer",
+    "SpiderNestOptimization": "passes",
+    "SynthesizePhaseGadgets": "passes",
+    "ValidateEquivalence": "passes",
+    "ValidationError": "errors",
+    "Verdict": "verification.verdict",
+    "check_equivalence": "verification.equivalence",
+    "load": "formats",
+    "optimize": "optimizer",
+    "save": "formats",
+    "t_count": "costs",
+}
+
+__all__ = [
+    "CancelSpiderNests",
+    "Certificate",
+    "CollectPhaseGadgets",
+    "Costs",
+    "EquivalenceResult",
+    "InputError",
+    "OptimizationResult",
+    "SpiderNestOptimization",
+    "SynthesizePhaseGadgets",
+    "ValidateEquivalence",
+    "ValidationError",
+    "Verdict",
+    "check_equivalence",
+    "load",
+    "optimize",
+    "save",
+    "t_count",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -14,6 +14,7 @@ class Deadline:
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else time.monotonic() + seconds
         self.flag = np.zeros(1, dtype=np.uint8)
+        self._children: list[Deadline] = []
 
     @property
     def seconds_left(self) -> float:
@@ -28,11 +29,14 @@ class Deadline:
     def cancel(self) -> None:
         """Expire at once, on every thread."""
         self.flag[0] = 1
+        for child in self._children:
+            child.cancel()
 
     def within(self, seconds: float) -> Deadline:
-        """A deadline at most `seconds` away, which shares this one's cancellation."""
+        """A deadline at most `seconds` away, which is cancelled when this one is."""
         sooner = Deadline(min(seconds, self.seconds_left))
-        sooner.flag = self.flag
+        self._children.append(sooner)
+        sooner.flag |= self.flag  # another thread may have cancelled in between
         return sooner
 
     def __reduce__(self) -> tuple[type[Deadline], tuple[float]]:

@@ -68,13 +68,18 @@ void bind_kernel(nb::module_& module) {
         const auto moved = MoveFinder(random, budget).step(rows, INT32_MAX);
         return to_matrix(moved.value_or(rows), matrix.shape(1));
     });
-    module.def("reduce_matrix", [](MatrixIn matrix, std::uint64_t seed, std::int64_t work,
-                                   double seconds, FlagIn flag) {
+    module.def("reduce_matrix", [](MatrixIn matrix, std::uint64_t seed, int beam_width,
+                                   std::optional<std::int64_t> work, double seconds, FlagIn flag) {
         const int columns = int(matrix.shape(1));
         const Matrix rows = without_gil([&] {
             Random random(seed);
-            Budget budget(work, seconds, flag.data());
-            return Kernel(random, budget).search(bits_from(matrix), columns);
+            Budget budget(work.value_or(INT64_MAX), seconds, flag.data());
+            Kernel kernel(random, budget);
+            Matrix start = bits_from(matrix);
+            normalise(start);
+            if (beam_width > 1) start = kernel.beam(std::move(start), beam_width);
+            if (!work && columns > most_exact_columns) return kernel.descend(std::move(start));
+            return kernel.search(std::move(start), columns);
         });
         return to_matrix(rows, columns);
     });

@@ -63,6 +63,31 @@ Nest Gadgets::replaced_by(Matrix others, Id& next_id) const {
     return nest;
 }
 
+std::vector<int> narrowed(const std::vector<Node>& nodes, const std::vector<int>& region,
+                          const Gadgets& gadgets, int rank) {
+    // Columns are in one component when a row has both. The lowest column stands for it.
+    std::vector<int> parents(gadgets.columns());
+    std::iota(parents.begin(), parents.end(), 0);
+    auto component = [&](int column) {
+        while (parents[column] != column) column = parents[column] = parents[parents[column]];
+        return column;
+    };
+    for (const Bits& row : gadgets.rows)
+        row.for_each([&](int column) {
+            const int a = component(column), b = component(row.first());
+            parents[std::max(a, b)] = std::min(a, b);
+        });
+    std::vector<int> order(region.size()), part;
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](int row) { return component(gadgets.rows[row].first()); });
+    PauliSpan span;
+    for (int row : order) {
+        if (span.insert(nodes[region[row]].axis) && span.rank() > rank) break;
+        part.push_back(region[row]);
+    }
+    return part;
+}
+
 std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, bool late) {
     std::vector<PauliSpan> spans;
     std::vector<std::vector<int>> layers;

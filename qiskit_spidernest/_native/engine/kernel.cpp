@@ -4,14 +4,18 @@
 #include "engine/tuning.hpp"
 
 namespace spidernest {
+namespace {
+
+constexpr int patience = 30;  // how many gaining directions a step chooses among
+
+}  // namespace
 
 Matrix Kernel::descend(Matrix rows) {
-    const int patience = int(KNOB("PATIENCE", 30));
     while (std::optional<Matrix> next = finder_.step(rows, patience)) {
         if (next->size() > rows.size()) break;  // directions were confused by their hash
         const bool gained = next->size() < rows.size();
         rows = std::move(*next);
-        if (!gained || budget_.interrupted()) break;
+        if (!gained || budget_.exhausted()) break;
     }
     return rows;
 }
@@ -65,8 +69,25 @@ Matrix Kernel::wander(const Matrix& rows, int columns) {
     return next.size() <= rows.size() ? next : rows;
 }
 
+Matrix Kernel::beam(Matrix rows, int width) {
+    Matrix best = rows;
+    for (std::vector<Matrix> front{rows}; !front.empty() && !budget_.exhausted();) {
+        std::vector<Matrix> children;
+        for (int child = 0; child < 2 * width; ++child) {
+            const Matrix& parent = front[child % front.size()];
+            std::optional<Matrix> next = finder_.step(parent, patience);
+            if (next && next->size() < parent.size() && std::ranges::count(children, *next) == 0)
+                children.push_back(std::move(*next));
+        }
+        std::ranges::stable_sort(children, {}, &Matrix::size);
+        children.resize(std::min<std::size_t>(children.size(), width));
+        if (!children.empty() && children[0].size() < best.size()) best = children[0];
+        front = std::move(children);
+    }
+    return best;
+}
+
 Matrix Kernel::search(Matrix rows, int columns) {
-    normalise(rows);
     if (columns <= most_exact_columns) return rows.empty() ? rows : decoded(rows, columns);
     Matrix best = rows = descend(std::move(rows));
     while (rows.size() >= 7 && !budget_.exhausted()) {

@@ -21,6 +21,9 @@ public:
     // One step of a local search: a descent, perhaps after a kick. Never more rows.
     Matrix wander(const Matrix& rows, int columns);
 
+    // Descends along the `width` smallest matrices at once.
+    Matrix beam(Matrix rows, int width);
+
     // Wanders until the budget is spent, and returns the first matrix with the fewest rows.
     Matrix search(Matrix rows, int columns);
 

@@ -83,7 +83,7 @@ bool MoveSpace::reset(const std::vector<Bits>& points, Budget& budget) {
             std::fill_n(row, echelon_.stride(), 0);
         }
         budget.spend(next * (6 + echelon_.stride() / 4));
-        if (budget.interrupted()) return false;
+        if (budget.exhausted()) return false;
     }
     return true;
 }

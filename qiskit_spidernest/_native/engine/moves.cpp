@@ -120,7 +120,7 @@ void MoveFinder::try_common_subsets() {
 void MoveFinder::try_further_subsets(int patience) {
     space_.tabulate(random_, budget_);
     // From the last point down: a direction is looked at with the last pair that has it.
-    for (int a = int(points_.size()) - 1; a > 0 && patience > 0 && !budget_.interrupted(); --a) {
+    for (int a = int(points_.size()) - 1; a > 0 && patience > 0 && !budget_.exhausted(); --a) {
         const std::uint32_t* nullities = space_.nullities(a, budget_);
         for (int b = 0; b < a && patience > 0; ++b) {
             if (nullities[b] < 2) continue;

@@ -53,7 +53,8 @@ public:
     // A random run of consecutive nodes. Any step that is valid in it is valid in the whole.
     RotationList segment_of(const RotationList& list) {
         const int size = int(list.nodes.size());
-        const int length = int(KNOB("SEG", 64)) << random_.below(std::size_t(KNOB("SEGS", 4)));
+        int length = 64 << random_.below(4);
+        while (length < 1024 && random_.one_in(8)) length *= 2;
         if (2 * length >= size) return list;
         const int begin = std::clamp(random_.below(size + length / 2) - 3 * length / 4, 0, size - length);
         const auto first = list.nodes.begin() + begin;
@@ -88,15 +89,25 @@ private:
         }
     }
 
+    Gadgets gadgets_of(const std::vector<int>& region) {
+        Gadgets gadgets(list_.nodes, region);
+        budget_.spend(region.size() * (60 + (3 + words_for(list_.num_qubits)) * gadgets.columns()));
+        return gadgets;
+    }
+
     void visit() {
         const int seed = random_.below(list_.nodes.size());
         budget_.spend(20);
         if (list_.nodes[seed].kind != Node::Kind::T) return;
         const std::vector<int> region = order_.draw_region(seed, random_, budget_);
         if (region.size() < 7) return;
-        const Gadgets gadgets(list_.nodes, region);
-        budget_.spend(region.size() * (60 + 4 * gadgets.columns()));
+        Gadgets gadgets = gadgets_of(region);
         if (int(region.size()) < gadgets.columns() + 3) return;
+        // A step costs the cube of the rank, so wide regions are mostly visited in parts.
+        int most_columns = 56;
+        while (most_columns < gadgets.columns() && random_.one_in(8)) most_columns *= 2;
+        if (gadgets.columns() > most_columns)
+            gadgets = gadgets_of(narrowed(list_.nodes, region, gadgets, most_columns));
         Nest step = gadgets.replaced_by(kernel_.wander(gadgets.rows, gadgets.columns()), next_id_);
         budget_.spend(200 * region.size());
         if (step.first.empty()) return;

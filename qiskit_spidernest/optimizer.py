@@ -1,0 +1,142 @@
+"""`optimize`: a circuit in, a validated circuit with fewer T gates out."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Literal
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.transpiler import CouplingMap
+
+from qiskit_spidernest.costs import Costs, measure_costs
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.pipeline import options
+from qiskit_spidernest.pipeline.job import Job, Progress, Tracker
+from qiskit_spidernest.pipeline.supervision import supervise
+from qiskit_spidernest.reduction.bounds import LowerBound
+from qiskit_spidernest.reduction.crew import available_cores, capacity_of
+from qiskit_spidernest.rotations.reading import read_circuit
+from qiskit_spidernest.rotations.writing import write_circuit
+from qiskit_spidernest.verification.certificate import Certificate
+from qiskit_spidernest.verification.validation import validate
+from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
+
+_EFFORT_2_SECONDS = 60.0
+_NOT_CHECKED = EquivalenceResult(Verdict.UNKNOWN, reason="not checked, as verify=False")
+
+
+@dataclass(frozen=True)
+class OptimizationResult:
+    """What `optimize` returns.
+
+    Attributes:
+        circuit: The optimised circuit.
+        before: The costs of the input.
+        after: The costs of `circuit`.
+        equivalence: How `circuit` was checked against the input; `unknown` if it was not.
+        certificate: The steps taken, which `check_equivalence` can replay.
+        seconds: The time taken, validation included.
+        lower_bound: At effort 2, for a circuit that is one region, a bound on that region.
+    """
+
+    circuit: QuantumCircuit = field(repr=False)
+    before: Costs
+    after: Costs
+    equivalence: EquivalenceResult
+    certificate: Certificate
+    seconds: float
+    lower_bound: LowerBound | None = None
+
+
+def optimize(
+    circuit: QuantumCircuit,
+    *,
+    effort: int = 1,
+    seed: int = 0,
+    time_limit: float | None = None,
+    verify: bool = True,
+    workers: int | None = None,
+    coupling_map: CouplingMap | Iterable[Sequence[int]] | None = None,
+    ancillas: int | Literal["auto"] = 0,
+    executor: Executor | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> OptimizationResult:
+    """Lower the T-count of a circuit.
+
+    The result is the same operator on the same qubits, global phase included, and never has more
+    T gates. No qubit is assumed to start in |0>, and the input is not changed.
+
+    Args:
+        circuit: Any circuit. What is not Clifford+T stays exact and is worked around.
+        effort: 0 merges rotations, in linear time. 1 also cancels spider nests, and gives the
+            same circuit for the same seed whatever the workers or the load. 2 searches on until
+            the time limit, a lower bound or Ctrl-C.
+        seed: Seeds the search.
+        time_limit: Seconds after which to return the best so far; 60 at effort 2 unless given.
+            Reading, writing and validation come on top.
+        verify: Whether to replay the certificate, and to simulate too where that is quick.
+        workers: How many threads search; by default, one per core. With `executor`, how many
+            tasks it is given at once.
+        coupling_map: The pairs of qubits that a two-qubit gate may join, in either direction.
+        ancillas: How many qubits may be added, each traded for an inner Hadamard; "auto" for as
+            many as help. They follow the original qubits, start in |0>, and end measured.
+        executor: Runs the search's tasks, say on a cluster. What it returns is checked.
+        progress: Called on this thread with a `Progress`, about ten times a second.
+
+    Raises:
+        TypeError: If an argument has the wrong type.
+        ValueError: If an option is out of range, or the coupling map cannot join two qubits that
+            a gate needs joined.
+        ValidationError: If the result fails its check. That would be a bug in this package.
+    """
+    began = time.perf_counter()
+    if not isinstance(circuit, QuantumCircuit):
+        raise TypeError(f"circuit must be a QuantumCircuit, not {type(circuit).__name__}")
+    effort = options.whole_number("effort", effort, least=0, most=2)
+    seed = options.whole_number("seed", seed, least=0)
+    if time_limit is not None:
+        time_limit = options.seconds("time_limit", time_limit)
+    elif effort == 2:
+        time_limit = _EFFORT_2_SECONDS
+    if workers is not None:
+        workers = options.whole_number("workers", workers, least=1)
+    if ancillas != "auto":
+        ancillas = options.whole_number('ancillas (unless "auto")', ancillas, least=0)
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
+    width = circuit.num_qubits
+    coupling = None if coupling_map is None else options.coupling_for(width, coupling_map)
+    report = progress or (lambda _: None)
+
+    original = read_circuit(circuit)
+    before = measure_costs(original)
+    local_workers = workers if workers and executor is None else available_cores()
+    with ThreadPoolExecutor(local_workers) as threads:
+        job = Job(
+            effort=effort,
+            seed=seed,
+            deadline=Deadline(time_limit),
+            coupling=coupling,
+            ancillas=ancillas,
+            workers=local_workers,
+            threads=threads,
+            executor=executor,
+            executor_capacity=workers or (capacity_of(executor) if executor else 0),
+            tracker=Tracker(before.t_count),
+        )
+        done = supervise(original, job, report)
+    optimised, after = write_circuit(done.gates), measure_costs(done.gates)
+    certificate = Certificate.from_derivation(original, done.derivation)
+
+    equivalence = _NOT_CHECKED
+    if verify:
+        report(Progress("validating", job.tracker.latest.fraction, after.t_count))
+        equivalence = validate(circuit, optimised, certificate)
+    report(Progress("done", 1.0, after.t_count))
+    seconds = time.perf_counter() - began
+    return OptimizationResult(
+        optimised, before, after, equivalence, certificate, seconds, done.lower_bound
+    )

@@ -1,0 +1,97 @@
+"""One gate list through every stage, the blocks of its control flow included."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from qiskit.circuit import QuantumCircuit
+
+from qiskit_spidernest.pipeline.job import Job
+from qiskit_spidernest.pipeline.nests import cancel_nests
+from qiskit_spidernest.reduction.bounds import LowerBound
+from qiskit_spidernest.rotations.gates import GateList, count_t
+from qiskit_spidernest.rotations.merging import merge_rotations
+from qiskit_spidernest.rotations.reading import control_flow, read_circuit
+from qiskit_spidernest.rotations.steps import Derivation, Step
+from qiskit_spidernest.rotations.writing import replace_blocks, write_circuit
+from qiskit_spidernest.synthesis import Coupling, bridge, tidy
+
+
+@dataclass(frozen=True)
+class Optimised:
+    """A gate list after the stages, and what they did."""
+
+    gates: GateList
+    derivation: Derivation
+    lower_bound: LowerBound | None
+
+
+def run_stages(gates: GateList, job: Job) -> Optimised:
+    """Optimise a gate list as read from a circuit."""
+    bodies = {
+        index: [read_circuit(block) for block in blocks]
+        for index, blocks in control_flow(gates).items()
+    }
+    size_left = _size(gates) + sum(_size(body) for group in bodies.values() for body in group)
+    share_per_size = job.share / size_left
+
+    def job_for(part: GateList) -> Job:
+        nonlocal size_left
+        deadline = job.deadline
+        if job.effort == 2:  # it would use all the time that it is given
+            deadline = deadline.within(deadline.seconds_left * _size(part) / size_left)
+        size_left -= _size(part)
+        return replace(job, deadline=deadline, share=share_per_size * _size(part))
+
+    blocks: dict[int, list[QuantumCircuit]] = {}
+    derivations: dict[int, list[Derivation]] = {}
+    for index, group in bodies.items():
+        coupling = _coupling_inside(gates, index, job.coupling)
+        done = [
+            run_stages(body, replace(job_for(body), coupling=coupling, ancillas=0))
+            for body in group
+        ]
+        blocks[index] = [write_circuit(body.gates) for body in done]
+        derivations[index] = [body.derivation for body in done]
+
+    gates, steps, bound = _run_own_stages(replace_blocks(gates, blocks), job_for(gates))
+    return Optimised(gates, Derivation(steps, derivations), None if bodies else bound)
+
+
+def _run_own_stages(gates: GateList, job: Job) -> tuple[GateList, list[Step], LowerBound | None]:
+    steps: list[Step] = []
+    gates, bound = _merge(gates, steps, job), None
+    if job.coupling is not None:
+        gates = bridge(gates, job.coupling)
+    gates = tidy(gates)
+    if job.effort > 0:
+        cancelled = cancel_nests(gates, job)
+        steps += cancelled.nests
+        # New rotations may meet others across stretches, or on the axis of another angle.
+        gates, bound = tidy(_merge(cancelled.gates, steps, job)), cancelled.lower_bound
+    if bound and gates.angles:  # a rotation by another angle can absorb T gates
+        bound = None
+    return gates, steps, bound
+
+
+def _merge(gates: GateList, steps: list[Step], job: Job) -> GateList:
+    merged, merges = merge_rotations(gates)
+    if len(merges.pairs):
+        steps.append(merges)
+    job.note("merging", saved=count_t(gates.rows) - count_t(merged.rows))
+    return merged
+
+
+def _size(gates: GateList) -> int:
+    return 1 + count_t(gates.rows)
+
+
+def _coupling_inside(gates: GateList, fence: int, coupling: Coupling | None) -> Coupling | None:
+    """The coupling map on the qubits of a control-flow operation, as its blocks number them."""
+    if coupling is None:
+        return None
+    assert gates.source is not None
+    qubits = gates.fences[fence].qubits
+    inner = {gates.source.shell.find_bit(qubit).index: i for i, qubit in enumerate(qubits)}
+    edges = [(inner[a], inner[b]) for a, b in coupling.edges if a in inner and b in inner]
+    return Coupling.from_edges(len(qubits), edges)

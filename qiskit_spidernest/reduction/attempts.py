@@ -1,0 +1,91 @@
+"""The units of search. Each is a function of its fields alone, so it can run anywhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.reduction.kernel import reduce_matrix
+from qiskit_spidernest.reduction.lineage import Lineage
+from qiskit_spidernest.reduction import products
+
+product_rewrites = getattr(products, "product_rewrites", lambda *a, **k: [])
+
+Matrix: TypeAlias = NDArray[np.uint8]
+# Improvements as an attempt reports them. Only `Lineage.extended` may believe them.
+Findings: TypeAlias = list[list[Any]]
+
+# Smaller regions are left to the walk, which does as well on them.
+_FEWEST_ROWS = 32
+_CANDIDATES_TRIED = 3
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A search from `start` that spends `work`, in about a nanosecond each."""
+
+    start: Lineage
+    seed: int
+    work: int
+
+    def __call__(self, deadline: Deadline) -> Findings:
+        raise NotImplementedError
+
+    def _rewrite_regions(self, rewrite: Callable[[Matrix, int], Matrix]) -> Findings:
+        """Rewrite the large regions, sharing the work out by size."""
+        regions = self.start.rotations.regions(_FEWEST_ROWS, self.seed % 2 == 1)
+        findings, number, t_count = [], self.start.next_number, self.start.t_count
+        for region in regions:
+            matrix = region.matrix()
+            rewritten = rewrite(matrix, max(1, self.work * len(matrix) // t_count))
+            if len(rewritten) < len(matrix):
+                findings.append([region.replaced_by(np.ascontiguousarray(rewritten), number)])
+                number += len(rewritten)
+        return findings
+
+
+@dataclass(frozen=True)
+class Walk(Attempt):
+    """Visit random regions, in excursions of about `reach` visits."""
+
+    reach: int
+
+    def __call__(self, deadline: Deadline) -> Findings:
+        rotations, number = self.start.rotations, self.start.next_number
+        return rotations.walk(
+            self.seed, self.reach, number, self.work, deadline.seconds_left, deadline.flag
+        )
+
+
+@dataclass(frozen=True)
+class Descents(Attempt):
+    """Give each large region, whole, to the nest kernel."""
+
+    beam_width: int
+
+    def __call__(self, deadline: Deadline) -> Findings:
+        return self._rewrite_regions(
+            lambda matrix, work: reduce_matrix(
+                matrix, seed=self.seed, work=work, beam_width=self.beam_width, deadline=deadline
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Products(Attempt):
+    """Rewrite each large region as a shorter sum of CCZs, and let the kernel finish."""
+
+    def __call__(self, deadline: Deadline) -> Findings:
+        def rewrite(matrix: Matrix, work: int) -> Matrix:
+            candidates = product_rewrites(matrix, seed=self.seed, work=work // 2, deadline=deadline)
+            tried = candidates[:_CANDIDATES_TRIED]
+            share = max(1, work // (2 * len(tried) or 1))
+            reduced = [reduce_matrix(c, seed=self.seed, work=share, deadline=deadline) for c in tried]
+            return min([matrix, *reduced], key=len)
+
+        return self._rewrite_regions(rewrite)

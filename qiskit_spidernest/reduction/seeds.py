@@ -1,0 +1,13 @@
+"""Independent seeds from one."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+
+
+def seeds_from(*labels: int | str) -> Iterator[int]:
+    """Yield 63-bit seeds without end, the same ones for the same labels."""
+    generator = random.Random(repr(labels))
+    while True:
+        yield generator.getrandbits(63)

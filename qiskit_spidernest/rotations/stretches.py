@@ -1,0 +1,90 @@
+"""Cutting a long gate list into stretches that are optimised apart, and joining them again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from qiskit_spidernest._native import _engine
+from qiskit_spidernest.rotations.gates import GateList, Op, Rows, is_rotation, is_two_qubit
+
+# Sizes are in rotations. Cliffords count for a little, so that they too get cut.
+_USUAL_SIZE = 2500
+_LARGEST_SIZE = 100_000
+_SIZE_OF_OTHER_ROWS = 0.05
+
+
+def cut(gates: GateList) -> list[Rows]:
+    """Return consecutive runs of rows, cut between regions unless a region is enormous."""
+    if _sizes(gates.rows).sum() <= 1.5 * _USUAL_SIZE:
+        return [gates.rows]
+    rows = _by_component(gates)
+    sizes = np.cumsum(_sizes(rows))
+    return [rows[start:end] for start, end in pairwise(_cuts(gates.num_qubits, rows, sizes))]
+
+
+def wires_of(rows: Rows) -> list[int]:
+    """Return the qubits that the rows touch, in increasing order."""
+    return np.union1d(rows[rows[:, 0] != Op.FENCE, 1], rows[is_two_qubit(rows), 2]).tolist()
+
+
+def on_wires(rows: Rows, wires: Sequence[int]) -> GateList:
+    """Return the rows as a circuit of their own, whose qubit i is `wires[i]`."""
+    local = np.zeros(max(wires, default=0) + 1, dtype=np.int64)
+    local[list(wires)] = np.arange(len(wires))
+    return GateList(len(wires), _renamed(rows, local))
+
+
+def join(gates: GateList, parts: Sequence[tuple[GateList, Sequence[int]]]) -> GateList:
+    """Replace the rows of `gates` by these circuits, each on its wires, and add their phases."""
+    rows = [_renamed(part.rows, np.array(wires, dtype=np.int64)) for part, wires in parts]
+    phase = sum(part.phase for part, _ in parts)
+    return replace(gates, rows=np.concatenate(rows), phase=gates.phase + phase)
+
+
+def _renamed(rows: Rows, names: Rows) -> Rows:
+    renamed = rows.copy()
+    for column, where in ((1, rows[:, 0] != Op.FENCE), (2, is_two_qubit(rows))):
+        renamed[where, column] = names[rows[where, column]]
+    return renamed
+
+
+def _sizes(rows: Rows) -> np.ndarray:
+    return np.where(is_rotation(rows), 1.0, _SIZE_OF_OTHER_ROWS)
+
+
+def _cuts(num_qubits: int, rows: Rows, sizes: np.ndarray) -> Iterator[int]:
+    between_regions = np.append(_engine.commuting_runs(num_qubits, rows), len(rows))
+    outside_fences = np.append(np.flatnonzero(rows[:, 0] <= Op.FENCE), len(rows))
+
+    def first_of(places: Rows, size: float) -> int:
+        return int(places[np.searchsorted(places, np.searchsorted(sizes, size))])
+
+    position = 0
+    yield position
+    while position < len(rows):
+        so_far = sizes[position]
+        usual = _USUAL_SIZE if sizes[-1] - so_far > 1.5 * _USUAL_SIZE else np.inf
+        end = first_of(between_regions, so_far + usual)
+        # Only a dense region repays being whole; a long run of Cliffords or fences does not.
+        is_dense = np.count_nonzero(is_rotation(rows[position:end])) * 20 > end - position
+        most = _LARGEST_SIZE if is_dense else 2 * _USUAL_SIZE
+        position = min(end, first_of(outside_fences, so_far + most))
+        yield position
+
+
+def _by_component(gates: GateList) -> Rows:
+    """Reorder the rows so that parts of the circuit that never interact come one after another."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    rows, fence_wire = gates.rows, gates.num_qubits  # fences keep their order, as if on one wire
+    first = np.where(rows[:, 0] == Op.FENCE, fence_wire, rows[:, 1])
+    second = np.where(is_two_qubit(rows), rows[:, 2], first)
+    second[rows[:, 0] > Op.FENCE] = fence_wire
+    graph = coo_array((np.ones(len(rows), dtype=bool), (first, second)), (fence_wire + 1,) * 2)
+    _, components = connected_components(graph, directed=False)
+    return rows[np.argsort(components[first], kind="stable")]
