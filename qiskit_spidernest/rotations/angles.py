@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
-from qiskit.circuit import ParameterExpression
+from qiskit.circuit import Parameter, ParameterExpression
 
 from qiskit_spidernest.rotations.gates import Angle
 
@@ -22,10 +21,25 @@ def evaluate(angle: Angle) -> Angle:
     """Return the angle as a float if its value depends on no parameter, and otherwise as it is."""
     if not isinstance(angle, ParameterExpression):
         return float(angle)
+    parameters = angle.parameters
+    # Qiskit rounds slopes below 1e-16 to zero, hence the second look.
+    for scale in (1, 1e100):
+        scaled = angle if scale == 1 else angle * scale
+        if any(slope(scaled, parameter) != 0 for parameter in parameters):
+            return angle
     try:
-        return float(angle.numeric(strict=False))
-    except TypeError:
+        return float(angle.bind_all(dict.fromkeys(parameters, 1.0)))
+    except (TypeError, ZeroDivisionError):
         return angle
+
+
+def slope(angle: ParameterExpression, parameter: Parameter) -> float | None:
+    """Return the derivative by a parameter if it is a real constant, and otherwise None."""
+    try:
+        derivative = angle.gradient(parameter)
+    except RuntimeError:
+        return None
+    return float(derivative) if isinstance(derivative, int | float) else None
 
 
 def is_huge(angle: Angle) -> bool:
@@ -43,11 +57,3 @@ def eighth_turns(angle: Angle) -> int | None:
     if abs(value - nearest * EIGHTH_TURN) > max(ROUNDING_ERROR, 2 * math.ulp(value)):
         return None
     return nearest % 16
-
-
-def add_angles(terms: Sequence[Angle]) -> Angle:
-    """Add in halves, since each symbolic addition copies the parameters of both sides."""
-    if len(terms) <= 1:
-        return terms[0] if terms else 0.0
-    middle = len(terms) // 2
-    return add_angles(terms[:middle]) + add_angles(terms[middle:])

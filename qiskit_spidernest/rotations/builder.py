@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from qiskit_spidernest.rotations.angles import EIGHTH_TURN, eighth_turns, evaluate
-from qiskit_spidernest.rotations.fragments import Fragment, Phase, as_rows
+from qiskit_spidernest.rotations.fragments import Fragment, as_rows
 from qiskit_spidernest.rotations.gates import Angle, Op
+from qiskit_spidernest.rotations.phases import Phase, add_phases
 
 # The phase gate of k eighth turns.
 _PHASE_WORDS = (
@@ -38,12 +39,13 @@ class Builder:
         self._rows: list[tuple[int, int, int]] = []
         self._angles: list[Angle] = []
         self._sixteenth_turns = 0
-        self._radians = 0.0
-        self._symbolic: list[Angle] = []
+        self._phases: list[tuple[Phase, int]] = []
 
     def build(self) -> Fragment:
         """Return what has been collected."""
-        phase = Phase(self._sixteenth_turns, self._radians, self._symbolic)
+        phase = Phase(self._sixteenth_turns)
+        if self._phases:
+            phase = add_phases([(phase, 1), *self._phases])
         return Fragment(self._width, as_rows(self._rows), phase, self._angles)
 
     def add(self, op: Op, qubit: int, second: int = 0) -> None:
@@ -162,10 +164,4 @@ class Builder:
             self.rz(sign * angle / 4, target)
 
     def _add_global_phase(self, angle: Angle) -> None:
-        angle = evaluate(angle)
-        if not isinstance(angle, float):
-            self._symbolic.append(angle)
-        elif (sixteenths := eighth_turns(2 * angle)) is not None:
-            self._sixteenth_turns += sixteenths
-        else:
-            self._radians += angle
+        self._phases.append((Phase.of(angle), 1))

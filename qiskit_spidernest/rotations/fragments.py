@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -12,8 +11,8 @@ from numpy.typing import NDArray
 from qiskit.circuit import Operation
 
 from qiskit_spidernest.errors import InputError
-from qiskit_spidernest.rotations.angles import add_angles
 from qiskit_spidernest.rotations.gates import Angle, Op, is_two_qubit
+from qiskit_spidernest.rotations.phases import Phase, add_phases
 
 # Nested definitions can double in size at each level.
 MAX_DEFINITION_GATES = 8_000_000
@@ -22,41 +21,6 @@ MAX_CIRCUIT_GATES = 64_000_000
 _INVERSE = np.arange(len(Op))
 _INVERSE[[Op.S, Op.SDG, Op.SX, Op.SXDG]] = Op.SDG, Op.S, Op.SXDG, Op.SX
 _INVERSE[[Op.T, Op.TDG]] = Op.TDG, Op.T
-
-
-class Phase(NamedTuple):
-    """A global phase, split so that long sums stay exact and symbolic terms can be taken back."""
-
-    sixteenth_turns: int = 0
-    radians: float = 0.0
-    symbolic: Sequence[Angle] = ()
-
-    def negated(self) -> Phase:
-        """Return the opposite phase."""
-        return Phase(-self.sixteenth_turns, -self.radians, [-term for term in self.symbolic])
-
-    def numeric(self) -> float:
-        """Return the part that depends on no parameter."""
-        return self.sixteenth_turns % 16 * math.pi / 8 + self.radians
-
-    def total(self) -> Angle:
-        """Return the whole phase in radians."""
-        return add_angles(self.symbolic) + self.numeric()
-
-
-def add_phases(phases: Sequence[Phase], counts: Sequence[int]) -> Phase:
-    """Add phases, each as many times as its count says."""
-    pairs = list(zip(phases, counts, strict=True))
-    return Phase(
-        sum(phase.sixteenth_turns * count for phase, count in pairs) % 16,
-        math.remainder(math.fsum(phase.radians * count for phase, count in pairs), math.tau),
-        [
-            term if count == 1 else term * count
-            for phase, count in pairs
-            for term in phase.symbolic
-            if count
-        ],
-    )
 
 
 class Fence(NamedTuple):
@@ -84,7 +48,7 @@ class Fragment(NamedTuple):
         rows = self.rows[::-1].copy()
         rows[:, 0] = _INVERSE[rows[:, 0]]
         angles = [-angle for angle in reversed(self.angles)]
-        return Fragment(self.width, rows, self.phase.negated(), angles)
+        return Fragment(self.width, rows, add_phases([(self.phase, -1)]), angles)
 
 
 def as_rows(rows: Iterable[tuple[int, int, int]]) -> NDArray[np.int32]:
@@ -149,5 +113,5 @@ def join(
             # A fence is a Python object, some thirty times the size of a row.
             check_size(len(fences), limit // 16)
     counts = np.bincount(order, minlength=len(fragments)).tolist()
-    phase = add_phases([fragment.phase for fragment in fragments], counts)
+    phase = add_phases(zip((fragment.phase for fragment in fragments), counts, strict=True))
     return Fragment(width, rows, phase, angles, fences)

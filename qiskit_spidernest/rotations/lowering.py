@@ -121,7 +121,7 @@ class Lowering:
         operation = instruction.operation
         # OpenQASM 2 makes a new object for each use of a gate, but they share their body.
         body = getattr(operation, "_bytecode", None)
-        key = (id(body), controls, *operation.params) if body else (id(operation), controls)
+        key = (id(body[0]), controls, *operation.params) if body else (id(operation), controls)
         return self._once(key, operation, lambda: self._operation(operation, controls))
 
     def _standard(self, name: str, params: Sequence[Angle], controls: int) -> Fragment | None:

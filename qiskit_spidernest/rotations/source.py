@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from qiskit.circuit import CircuitInstruction, Parameter, QuantumCircuit
 
 if TYPE_CHECKING:
-    from qiskit_spidernest.rotations.fragments import Phase
     from qiskit_spidernest.rotations.gates import Angle, Rows
+    from qiskit_spidernest.rotations.phases import Phase
 
 
 class Spelling(NamedTuple):

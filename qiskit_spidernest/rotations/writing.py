@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, ParameterExpression, QuantumCircuit, Qubit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qiskit_spidernest.rotations.angles import add_angles, evaluate, is_huge
+from qiskit_spidernest.rotations.angles import evaluate, is_huge
 from qiskit_spidernest.rotations.collector import collection_paused
-from qiskit_spidernest.rotations.fragments import Phase, add_phases
 from qiskit_spidernest.rotations.gates import Angle, GateList, Op, Rows, is_two_qubit
+from qiskit_spidernest.rotations.phases import Phase, add_phases
 from qiskit_spidernest.rotations.source import Source
 
 _STANDARD = get_standard_gate_name_mapping()
@@ -59,7 +60,8 @@ def write_circuit(gates: GateList) -> QuantumCircuit:
     circuit.global_phase = _remaining_phase(gates, restored)
     if source is not None and (lost := source.parameters.difference(circuit.parameters)):
         # Rotations can cancel, but a caller still binds as many values as before.
-        circuit.global_phase += add_angles([0 * parameter for parameter in sorted(lost, key=str)])
+        zeros = (0 * parameter for parameter in sorted(lost, key=str))
+        circuit.global_phase = sum(zeros, start=circuit.global_phase)
     return circuit
 
 
@@ -110,10 +112,7 @@ def _surviving(
             # A phase gate stays one after merging, which keeps its parameter out of the phase.
             angle = _addable(gates.angles[number])
             moved = instruction.replace(qubits=(qubits[rows[first, 1]],), params=[angle])
-            half = (
-                Phase(radians=angle / 2) if isinstance(angle, float) else Phase(0, 0, [angle / 2])
-            )
-            yield first, first + 1, moved, half
+            yield first, first + 1, moved, Phase.of(angle / 2)
 
 
 def _same_angle(gates: GateList, source: Source, number: int) -> bool:
@@ -136,10 +135,24 @@ def _unshared(instruction: CircuitInstruction) -> CircuitInstruction:
 
 def _remaining_phase(gates: GateList, restored: list[Phase]) -> Angle:
     """Return the global phase less the part that restored instructions hold themselves."""
-    taken = add_phases(restored, [1] * len(restored))
-    phase = evaluate(gates.phase - taken.total())
-    if not isinstance(phase, float):
-        return phase
-    nearest = round(phase / (math.pi / 8))
-    on_grid = abs(phase - nearest * math.pi / 8) < _PHASE_NOISE
-    return nearest % 16 * math.pi / 8 if on_grid else phase
+    left = add_phases([(_by_terms(gates), 1), *((phase, -1) for phase in restored)])
+    nearest = round(left.numeric() / (math.pi / 8))
+    if abs(left.numeric() - nearest * math.pi / 8) < _PHASE_NOISE:
+        left = Phase(nearest, 0.0, left.symbolic)
+    return left.total()
+
+
+def _by_terms(gates: GateList) -> Phase:
+    """Split the global phase. Stages only add numbers to it, so its terms are those as read."""
+    source = gates.source
+    if source is None or not isinstance(gates.phase, ParameterExpression):
+        return Phase.of(gates.phase)
+    terms = source.phase.symbolic
+    for value in (0.0, 1.0, math.e / 4):
+        point = dict.fromkeys(source.parameters, value)
+        # An expression may have a pole at this point.
+        with suppress(ZeroDivisionError, TypeError):
+            as_read = math.fsum(term.bind_all(point) * times for term, times in terms.items())
+            if math.isfinite(number := float(gates.phase.bind_all(point)) - as_read):
+                return Phase(0, number, terms)
+    return Phase(symbolic={gates.phase: 1.0})

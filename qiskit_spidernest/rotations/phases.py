@@ -1,0 +1,70 @@
+"""Global phases, kept term by term.
+
+Qiskit neither cancels symbolic terms reliably nor adds two long sums in reasonable time.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from qiskit.circuit import ParameterExpression
+
+from qiskit_spidernest.rotations.angles import ROUNDING_ERROR, eighth_turns, evaluate, slope
+from qiskit_spidernest.rotations.gates import Angle
+
+
+class Phase(NamedTuple):
+    """A phase whose parts are kept apart, so that long sums stay exact.
+
+    Attributes:
+        sixteenth_turns: The multiple of π/8.
+        radians: Any other number.
+        symbolic: The coefficient of each parameter, and of each expression that is not linear.
+    """
+
+    sixteenth_turns: int = 0
+    radians: float = 0.0
+    symbolic: Mapping[ParameterExpression, float] = {}
+
+    @classmethod
+    def of(cls, angle: Angle) -> Phase:
+        """Split an angle into its parts."""
+        angle = evaluate(angle)
+        if isinstance(angle, float):
+            sixteenths = eighth_turns(2 * angle)
+            return cls(0, angle) if sixteenths is None else cls(sixteenths)
+        slopes = {}
+        for parameter in sorted(angle.parameters, key=str):
+            if (coefficient := slope(angle, parameter)) is None:
+                return cls(symbolic={angle: 1.0})
+            slopes[parameter] = coefficient
+        constant = angle.bind_all(dict.fromkeys(slopes, 1.0)) - math.fsum(slopes.values())
+        return cls.of(constant)._replace(symbolic=slopes)
+
+    def numeric(self) -> float:
+        """Return the part that depends on no parameter."""
+        return self.sixteenth_turns % 16 * math.pi / 8 + self.radians
+
+    def total(self) -> Angle:
+        """Return the whole phase in radians."""
+        terms = (coefficient * term for term, coefficient in self.symbolic.items())
+        return sum(terms, start=self.numeric())
+
+
+def add_phases(multiples: Iterable[tuple[Phase, int]]) -> Phase:
+    """Add phases, each times a whole number."""
+    sixteenths, radians = 0, []
+    symbolic: dict[ParameterExpression, float] = {}
+    for phase, times in multiples:
+        sixteenths += phase.sixteenth_turns * times
+        radians.append(phase.radians * times)
+        for term, coefficient in phase.symbolic.items():
+            before = symbolic.get(term, 0.0)
+            after = before + coefficient * times
+            if abs(after) > ROUNDING_ERROR * abs(before):
+                symbolic[term] = after
+            else:
+                symbolic.pop(term, None)
+    return Phase(sixteenths % 16, math.remainder(math.fsum(radians), math.tau), symbolic)
