@@ -1,0 +1,234 @@
+#include "flips/orbits.hpp"
+
+#include <array>
+#include <tuple>
+
+namespace spidernest {
+namespace {
+
+struct Wide {
+    Word low = 0, high = 0;
+
+    static Wide unit(int bit) { return bit < 64 ? Wide{Word{1} << bit, 0} : Wide{0, Word{1} << (bit - 64)}; }
+    Wide operator^(Wide other) const { return {low ^ other.low, high ^ other.high}; }
+    Wide operator&(Wide other) const { return {low & other.low, high & other.high}; }
+    Wide operator~() const { return {~low, ~high}; }
+    auto operator<=>(const Wide&) const = default;
+    Word bit(int index) const { return (index < 64 ? low >> index : high >> (index - 64)) & 1; }
+    bool any() const { return low | high; }
+    int count() const { return count_ones(low) + count_ones(high); }
+    int first() const { return low ? std::countr_zero(low) : 64 + std::countr_zero(high); }
+};
+
+// A linear map, applied a byte at a time.
+template <class Value>
+class ByteTables {
+public:
+    explicit ByteTables(const std::vector<Value>& images) : tables_((images.size() + 7) / 8) {
+        for (std::size_t bit = 0; bit < images.size(); ++bit)
+            for (int byte = 0; byte < 256; ++byte)
+                if (byte >> bit % 8 & 1) tables_[bit / 8][byte] = tables_[bit / 8][byte] ^ images[bit];
+    }
+
+    Value operator()(Word point) const {
+        Value image{};
+        for (const auto& table : tables_) image = image ^ table[point & 255], point >>= 8;
+        return image;
+    }
+
+private:
+    std::vector<std::array<Value, 256>> tables_;
+};
+
+// 128 random cubic polynomials. Summed over a set of points, they hash its signature.
+class CubicHash {
+public:
+    CubicHash(std::size_t bits, Random& random) {
+        for (int factor = 0; factor < 9; ++factor) {
+            std::vector<Wide> images(bits);
+            for (Wide& image : images) image = {random.next(), random.next()};
+            linear_.emplace_back(images);
+            constants_.push_back({random.next(), random.next()});
+        }
+    }
+
+    Wide operator()(std::span<const Word> points) const {
+        Wide sum;
+        for (Word point : points) {
+            auto factor = [&](int i) { return linear_[i](point) ^ constants_[i]; };
+            for (int i = 0; i < 9; i += 3) sum = sum ^ (factor(i) & factor(i + 1) & factor(i + 2));
+        }
+        return sum;
+    }
+
+private:
+    std::vector<ByteTables<Wide>> linear_;
+    std::vector<Wide> constants_;
+};
+
+class Group {
+public:
+    explicit Group(const std::vector<LinearMap>& maps) : generators_(maps.begin(), maps.end()) {}
+
+    // Fills `orbit`, unless it has a point below `start` or more than `most` points.
+    bool orbit_from(Word start, std::size_t most, std::vector<Word>& orbit) const {
+        orbit.assign(1, start);
+        for (std::size_t done = 0; done < orbit.size(); ++done)
+            for (const auto& generator : generators_) {
+                const Word image = generator(orbit[done]);
+                if (image < start || orbit.size() > most) return false;
+                if (std::ranges::find(orbit, image) == orbit.end()) orbit.push_back(image);
+            }
+        return true;
+    }
+
+private:
+    std::vector<ByteTables<Word>> generators_;
+};
+
+struct Orbit {
+    Wide hash;
+    int size;
+    Word start;
+};
+
+// Information-set decoding: the target is a sum of basis orbits and at most two others, where
+// the basis keeps changing. Hashes are held as coordinates in that basis.
+class Decoder {
+public:
+    // The orbits come smallest first.
+    Decoder(std::vector<Orbit> orbits, Wide target, int bound, Random& random, Budget& budget)
+        : orbits_(std::move(orbits)), target_(target), best_size_(bound), random_(random),
+          budget_(budget) {
+        for (int j = 0; j < count(); ++j)
+            if (const Wide fresh = orbits_[j].hash & ~used_; fresh.any()) {
+                pivot(j, fresh.first());
+                used_ = used_ ^ Wide::unit(fresh.first());
+            }
+    }
+
+    // The first points of the orbits in the best union found.
+    std::vector<Word> search() {
+        // With no bits to spare, the hash could no longer tell a solution from an accident.
+        if ((target_ & ~used_).any() || used_.count() > 120) return {};
+        // Few orbits are soon exhausted.
+        for (int round = 0; round < 4 * count() && !budget_.exhausted(); ++round) {
+            try_pairs();
+            for (int swaps = 0; swaps < 6; ++swaps) change_basis();
+        }
+        return best_;
+    }
+
+private:
+    int count() const { return int(orbits_.size()); }
+
+    void pivot(int j, int bit) {
+        const Wide change = orbits_[j].hash ^ Wide::unit(bit);
+        auto update = [&](Wide& value) {
+            const Word mask = -value.bit(bit);
+            value = value ^ (change & Wide{mask, mask});
+        };
+        for (Orbit& orbit : orbits_) update(orbit.hash);
+        update(target_);
+        basis_[bit] = j;
+        budget_.spend(count());
+    }
+
+    int random_bit(Wide value) {
+        for (int skip = random_.below(value.count()); skip; --skip)
+            value = value ^ Wide::unit(value.first());
+        return value.first();
+    }
+
+    // Favours small orbits, of which a solution can afford many.
+    void change_basis() {
+        const int j = random_.below(random_.one_in(2) ? count() : std::min(count(), 16 << random_.below(8)));
+        const int bit = random_bit(orbits_[j].hash);
+        if (orbits_[j].size <= orbits_[basis_[bit]].size || random_.one_in(4)) pivot(j, bit);
+    }
+
+    // Tries the pairs that leave a random few of the large basis orbits out of the sum.
+    void try_pairs() {
+        Wide large;
+        for (int bit = 0; bit < 128; ++bit)
+            if (used_.bit(bit) && 2 * orbits_[basis_[bit]].size > orbits_.back().size)
+                large = large ^ Wide::unit(bit);
+        const int width = std::min(int(std::bit_width(orbits_.size())), used_.count() / 2);
+        Wide window = large.count() >= width ? large : used_;
+        while (window.count() > width) window = window ^ Wide::unit(random_bit(window));
+        heads_.assign(2 * std::bit_ceil(orbits_.size()), -1);
+        next_.resize(orbits_.size());
+        auto head = [&](Wide value) -> int& {
+            value = value & window;
+            return heads_[mix(value.low + 3 * value.high) & (heads_.size() - 1)];
+        };
+
+        consider(target_, -1, -1);
+        std::int64_t sums = count();
+        for (int j = 0; j < count(); ++j) {
+            const Wide rest = target_ ^ orbits_[j].hash;
+            const int most_large = 2 * best_size_ / orbits_.back().size;
+            if ((rest & large).count() <= most_large) consider(rest, j, -1);
+            for (int k = head(rest), tries = 16; k >= 0 && tries; k = next_[k], --tries, ++sums)
+                if (const Wide last = rest ^ orbits_[k].hash; (last & large).count() <= most_large)
+                    consider(last, j, k);
+            next_[j] = std::exchange(head(orbits_[j].hash), j);
+        }
+        budget_.spend(2000 + 12 * sums);
+    }
+
+    void consider(Wide coordinates, int j, int k) {
+        int size = (j < 0 ? 0 : orbits_[j].size) + (k < 0 ? 0 : orbits_[k].size);
+        for (Wide rest = coordinates; rest.any() && size < best_size_; rest = rest ^ Wide::unit(rest.first()))
+            size += orbits_[basis_[rest.first()]].size;
+        if (size >= best_size_) return;
+        best_size_ = size;
+        best_.clear();
+        for (int extra : {j, k})
+            if (extra >= 0) best_.push_back(orbits_[extra].start);
+        for (int bit = 0; bit < 128; ++bit)
+            if (coordinates.bit(bit)) best_.push_back(orbits_[basis_[bit]].start);
+    }
+
+    std::vector<Orbit> orbits_;
+    Wide target_, used_;
+    std::array<int, 128> basis_{};
+    std::vector<int> heads_, next_;
+    std::vector<Word> best_;
+    int best_size_;
+    Random& random_;
+    Budget& budget_;
+};
+
+}  // namespace
+
+std::vector<Word> lightest_orbits(const std::vector<LinearMap>& generators,
+                                  std::span<const Word> starts, std::span<const Word> known,
+                                  Random& random, Budget& budget) {
+    const Group group(generators);
+    const CubicHash hash(generators.front().size(), random);
+    std::vector<Orbit> orbits;
+    std::vector<Word> points;
+    for (Word start : starts)
+        if (group.orbit_from(start, known.size(), points))
+            if (const Wide sum = hash(points); sum.any())
+                orbits.push_back({sum, int(points.size()), start});
+
+    // Of the orbits with one signature, only the smallest is of use.
+    std::ranges::sort(orbits, {}, [](const Orbit& o) { return std::tuple(o.hash, o.size, o.start); });
+    orbits.erase(std::ranges::unique(orbits, {}, &Orbit::hash).begin(), orbits.end());
+    std::ranges::stable_sort(orbits, {}, &Orbit::size);
+
+    std::vector<Word> result;
+    if (!orbits.empty()) {
+        Decoder decoder(std::move(orbits), hash(known), int(known.size()), random, budget);
+        for (Word start : decoder.search()) {
+            group.orbit_from(start, known.size(), points);
+            result.insert(result.end(), points.begin(), points.end());
+        }
+    }
+    if (result.empty()) result.assign(known.begin(), known.end());
+    return result;
+}
+
+}  // namespace spidernest
