@@ -60,9 +60,13 @@ class _Panel:
     omissions: str
 
     @property
+    def has_chart(self) -> bool:
+        return bool(self.omissions) and len(self.regions) > 1
+
+    @property
     def height(self) -> float:
-        lines = len(self.lines) * (len(self.qubits) + _HEADROOM + 0.6)
-        return 3 + lines + (_CHART + 4.5 if self.omissions else 0) + (0 if self.lines else 1.5)
+        lines = len(self.lines) * (len(self.qubits) + _HEADROOM + 0.6) or 1.5
+        return 3 + (_CHART + 3) * self.has_chart + 1.5 * bool(self.omissions) + lines
 
 
 def draw_regions(
@@ -91,7 +95,7 @@ def draw_regions(
         _write(ax, 1 + 2.4 * at, top + 0.8, letter)
     key = [
         "Each column is a gadget: a Pauli rotation, once the Cliffords are moved to the end.",
-        "The gadgets of a shaded region commute. Qubits that none of them touches have no wire.",
+        "The gadgets of a shaded region commute. Only qubits of drawn gadgets have a wire.",
     ]
     for at, sentence in enumerate([*key, *notes]):
         _write(ax, 0, top + 2 + at, sentence, color=FAINT)
@@ -157,10 +161,12 @@ def _draw_panel(
     top += 2.6
     if not panel.lines:
         _write(ax, 0, top + 0.5, "There are no gadgets to draw.", color=FAINT)
-    if panel.omissions:
+    if panel.has_chart:
         _draw_overview(ax, panel, top, largest)
-        _write(ax, 0, top + _CHART + 3.5, f"Below, {panel.omissions}.", weight="bold")
-        top += _CHART + 4.5
+        top += _CHART + 3
+    if panel.omissions:
+        _write(ax, 0, top + 0.5, f"Below, {panel.omissions}.", weight="bold")
+        top += 1.5
     for line in panel.lines:
         rows = {qubit: top + _HEADROOM + at for at, qubit in enumerate(panel.qubits)}
         bottom = top + _HEADROOM + len(rows) - 0.3
