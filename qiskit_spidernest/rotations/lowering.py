@@ -170,7 +170,8 @@ class Lowering:
 
     def _by_matrix(self, operation: Instruction, controls: int) -> Fragment:
         """Lower a gate that means its matrix; its definition counts only if that agrees."""
-        if not _has_own_matrix(operation):
+        # A delay has a matrix too, which is not all there is to it.
+        if not isinstance(operation, Gate) or not _has_own_matrix(operation):
             raise KeepWhole
         matrix = _matrix(operation)
         if not isinstance(operation, _NUMERICAL) and operation.definition is not None:
