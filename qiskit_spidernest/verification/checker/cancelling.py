@@ -114,6 +114,8 @@ class _Front:
                 self._take(entry.position, 1, name)
                 del candidates[index]
                 return eighths // 2
+        if (eighths := rounded_eighths(angle)) is not None and eighths % 2 == 0:
+            return eighths // 2  # A Clifford, written with symbols that cancel.
         lacking = "angle" if candidates else "axis"
         raise Rejected(
             f"the first circuit has no rotation with the {lacking} of the second's {name}"

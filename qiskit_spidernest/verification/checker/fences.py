@@ -20,6 +20,7 @@ from qiskit.circuit import (
     IfElseOp,
     Operation,
     ParameterExpression,
+    QuantumCircuit,
     Store,
     SwitchCaseOp,
     WhileLoopOp,
@@ -27,10 +28,11 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 
 from qiskit_spidernest.rotations.gates import GateList, Op
-from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, simplified
+from qiskit_spidernest.verification.checker.arithmetic import ROUNDING
 from qiskit_spidernest.verification.checker.paulis import Frame, Pauli
 from qiskit_spidernest.verification.checker.rejected import Rejected
 from qiskit_spidernest.verification.checker.source import Source
+from qiskit_spidernest.verification.checker.symbols import Polynomial
 
 _PARTS_OF_AN_EXPRESSION = ("op", "operand", "left", "right", "target", "index", "value")
 
@@ -72,7 +74,7 @@ class Fence:
         # Qiskit's equality forgives errors of 1e-5 in a matrix, so parameters are compared again.
         return (
             (self.qubits, self.clbits) == (other.qubits, other.clbits)
-            and a == b
+            and a == _with_parameters_of(a, b)
             and all(map(_same_parameter, getattr(a, "params", ()), getattr(b, "params", ())))
         )
 
@@ -168,10 +170,28 @@ def _describe(value: Any, source: Source, wires: set[Hashable]) -> Any:
     return value
 
 
+def _with_parameters_of(a: Any, b: Any) -> Any:
+    """Give `b` their namesakes in `a` as parameters: each load of a file makes new ones."""
+    named, own = (
+        {
+            parameter.name: parameter
+            for value in getattr(operation, "params", ())
+            if isinstance(value, ParameterExpression)
+            for parameter in value.parameters
+        }
+        for operation in (a, b)
+    )
+    if named == own or named.keys() != own.keys():
+        return b
+    holder = QuantumCircuit(b.num_qubits, b.num_clbits)
+    holder.append(b, holder.qubits, holder.clbits)
+    return holder.assign_parameters({own[name]: named[name] for name in own}).data[0].operation
+
+
 def _same_parameter(a: Any, b: Any) -> bool:
     if isinstance(a, ParameterExpression) or isinstance(b, ParameterExpression):
-        difference = simplified(a - b)
-        return isinstance(difference, float) and abs(difference) <= ROUNDING
+        difference = Polynomial.of(a).plus(Polynomial.of(b), -1).constant
+        return difference is not None and abs(difference) <= ROUNDING
     if isinstance(a, float | complex | np.ndarray):
         return np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=0, atol=ROUNDING)
     return bool(a == b)

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import ForLoopOp, Parameter, ParameterExpression
 
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.rotations.reading import read_circuit
-from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, combine, simplified
+from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, combine, as_amount
 from qiskit_spidernest.verification.checker.cancelling import cancel
 from qiskit_spidernest.verification.checker.fences import Fence, control_flow_keys, read_fences
 from qiskit_spidernest.verification.checker.rejected import Rejected
 from qiskit_spidernest.verification.checker.sequence import Sequence
 from qiskit_spidernest.verification.checker.source import Source
+from qiskit_spidernest.verification.checker.symbols import Polynomial
 
 if TYPE_CHECKING:
     from qiskit_spidernest.verification.certificate import Certificate
@@ -51,7 +52,7 @@ def replay(
             raise Rejected(f"they have {len(in_a)} and {len(in_b)} {bits}", "the circuits")
     qubits, clbits = list(range(a.num_qubits)), list(range(a.num_clbits))
     first = _source(a, a.num_qubits, qubits, clbits)
-    second = _source(_with_parameters_of(a, b), a.num_qubits, qubits, clbits)
+    second = _source(b, a.num_qubits, qubits, clbits)
     return _replay(first, second, certificate, deadline or Deadline())
 
 
@@ -83,14 +84,28 @@ def _replay(
         reason = f"there is no block {index} of control-flow operation {operation} on qubit {qubit}"
         raise Rejected(reason, "blocks")
 
-    phase = combine(simplified(second.gates.phase), -1, simplified(first.gates.phase))
-    phase = combine(phase, 1, sixteenths % 16 * math.pi / 8)
-    if isinstance(phase, ParameterExpression):
-        return phase
+    numeric = sixteenths % 16 * math.pi / 8
+    phase = combine(as_amount(second.gates.phase), -1, as_amount(first.gates.phase))
+    if isinstance(phase, Polynomial):
+        named = {parameter.name: parameter for parameter in second.circuit.parameters}
+        named |= {parameter.name: parameter for parameter in first.circuit.parameters}
+        return _as_expression(phase, named, first.gates.phase, second.gates.phase) + numeric
     if not math.isfinite(phase):
         raise Rejected("a global phase is not finite", "the circuits")
-    phase = math.remainder(phase, math.tau)
+    phase = math.remainder(phase + numeric, math.tau)
     return 0.0 if abs(phase) <= ROUNDING else phase
+
+
+def _as_expression(phase: Polynomial, named: dict[Any, Parameter], a: Any, b: Any) -> Any:
+    """The phase, which is b - a, in terms of the named parameters."""
+    if all(unknown in named for monomial in phase.terms for unknown, _ in monomial):
+        return sum(
+            math.prod((named[name] ** power for name, power in monomial), start=coefficient)
+            for monomial, coefficient in phase.terms.items()
+        )
+    if isinstance(b, ParameterExpression):
+        b = b.subs({parameter: named[parameter.name] for parameter in b.parameters})
+    return b - a
 
 
 def _replay_block(
@@ -101,9 +116,7 @@ def _replay_block(
         b = _with_counter_of(a, fence.operation.params[1], b, twin.operation.params[1])
     local = {qubit: number for number, qubit in enumerate(fence.qubits)}
     first = _source(a, len(local), list(local.values()), fence.clbits)
-    second = _source(
-        _with_parameters_of(a, b), len(local), [local[qubit] for qubit in twin.qubits], twin.clbits
-    )
+    second = _source(b, len(local), [local[qubit] for qubit in twin.qubits], twin.clbits)
     phase = _replay(first, second, certificate, deadline)
     if not isinstance(phase, float) or phase:
         raise Rejected(f"the blocks differ by the phase {phase}")
@@ -117,13 +130,6 @@ def _source(circuit: QuantumCircuit, width: int, qubits: list[int], clbits: list
         dict(zip(circuit.qubits, qubits, strict=True)),
         dict(zip(circuit.clbits, clbits, strict=True)),
     )
-
-
-def _with_parameters_of(a: QuantumCircuit, b: QuantumCircuit) -> QuantumCircuit:
-    """Give `b` their namesakes in `a` as parameters: each load of a file makes new ones."""
-    named = {parameter.name: parameter for parameter in a.parameters}
-    changes = {p: named[p.name] for p in b.parameters if named.get(p.name, p) != p}
-    return b.assign_parameters(changes) if changes else b
 
 
 def _with_counter_of(

@@ -57,6 +57,7 @@ class Sequence:
         sixteenths: The phase that rewriting has added to the circuit's own, in units of π/8.
         frame: The frame of the fourth factor.
         rotations: The rotations that exist now, by number.
+        cancelled: The numbers of symbolic rotations that merging made Clifford.
         unused: No rotation has ever had this number, or a larger one.
     """
 
@@ -69,6 +70,7 @@ class Sequence:
         self.sixteenths = 0
         self.frame = Frame(source.num_qubits)
         self.rotations: dict[int, Entry] = {}
+        self.cancelled: set[int] = set()
         self._ahead: list[tuple[Entry, Pauli]] = []
         self._pending: Frame | None = None
         self._pushes = 0

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Clbit, Qubit
 
 from qiskit_spidernest.rotations.gates import GateList, Op
-from qiskit_spidernest.verification.checker.arithmetic import Amount, simplified
+from qiskit_spidernest.verification.checker.arithmetic import Amount, as_amount
 from qiskit_spidernest.verification.checker.paulis import CX, SWAP, Gate
 
 
@@ -45,5 +45,5 @@ class Source:
     def rotation(self, op: int, number: int) -> tuple[Amount, int]:
         """(θ, k) such that the gate of a rotation row is exp(i k π / 8) exp(-i θ Z / 2)."""
         if op == Op.RZ:
-            return simplified(self.gates.angles[number]), 0
+            return as_amount(self.gates.angles[number]), 0
         return (1, 1) if op == Op.T else (-1, -1)

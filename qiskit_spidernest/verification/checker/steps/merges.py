@@ -10,6 +10,7 @@ from qiskit_spidernest.verification.checker.arithmetic import combine
 from qiskit_spidernest.verification.checker.fields import as_fields, as_list, as_numbers, unexpected
 from qiskit_spidernest.verification.checker.rejected import Rejected
 from qiskit_spidernest.verification.checker.sequence import Sequence
+from qiskit_spidernest.verification.checker.symbols import Polynomial
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class MergesStep:
 
 
 def _merge(sequence: Sequence, pair: tuple[int, int]) -> None:
+    if not sequence.cancelled.isdisjoint(pair):
+        _merge_with_nothing(sequence, *pair)
+        return
     absorbed, kept = sequence.reach(pair)
     if absorbed is kept:
         raise Rejected(f"{kept} cannot merge with itself")
@@ -53,12 +57,26 @@ def _merge(sequence: Sequence, pair: tuple[int, int]) -> None:
         raise Rejected(f"{obstacle} lies between {absorbed} and {kept} and does not commute")
 
     sequence.remove(absorbed.position)
-    kept.angle = combine(kept.angle, 1 if axis == other_axis else -1, absorbed.angle)
-    eighths = kept.angle if isinstance(kept.angle, int) else eighth_turns(kept.angle)
-    if eighths is None:
+    were_symbolic = isinstance(kept.angle, Polynomial)
+    total = kept.angle = combine(kept.angle, 1 if axis == other_axis else -1, absorbed.angle)
+    eighths = eighth_turns(total) if isinstance(total, float) else total
+    if not isinstance(eighths, int):
         return
     quarters, kept.angle = divmod(eighths % 16, 2)
     if not kept.angle:
         sequence.remove(kept.position)
+        if were_symbolic:
+            sequence.cancelled.add(kept.number)
     if quarters:
         sequence.insert_turns(last + 1, [(axis, quarters)])
+
+
+def _merge_with_nothing(sequence: Sequence, absorbed: int, kept: int) -> None:
+    """Follow an optimiser that did not see a symbolic sum cancel. Only numbers change."""
+    if absorbed in sequence.cancelled:
+        sequence.cancelled.remove(absorbed)
+        return
+    (entry,) = sequence.reach([absorbed])
+    sequence.cancelled.remove(kept)
+    entry.number = kept
+    sequence.rotations[kept] = sequence.rotations.pop(absorbed)

@@ -1,0 +1,119 @@
+"""A normal form for symbolic angles, since Qiskit often fails to see that two sums are equal."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from qiskit.circuit import ParameterExpression
+
+# Pairs (unknown, exponent). An unknown is the name of a parameter or an opaque call, like sin(a).
+Monomial: TypeAlias = frozenset[tuple[Hashable, int]]
+
+ONE: Monomial = frozenset()
+# Coefficients that agree to this many digits differ by rounding.
+_DIGITS = 12
+_LARGEST_EXPANSION = 1000
+_BINARY = ("ADD", "SUB", "MUL", "DIV", "POW")
+_REVERSED = ("RSUB", "RDIV", "RPOW")
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """A sum of monomials with coefficients other than zero. Equal forms have equal values."""
+
+    terms: dict[Monomial, Any]
+
+    @classmethod
+    def of(cls, value: Any) -> Polynomial:
+        """Convert a number or a `ParameterExpression`."""
+        if isinstance(value, Polynomial):
+            return value
+        if not isinstance(value, ParameterExpression):
+            return cls({ONE: value} if value else {})
+        if value.is_symbol():
+            return _unknown(str(value))
+        # The one view of its structure that Qiskit offers: a program for a stack machine.
+        stack: list[Polynomial] = []
+        for instruction in value._qpy_replay:
+            stack += [cls.of(x) for x in (instruction.lhs, instruction.rhs) if x is not None]
+            name, last = str(instruction.op).removeprefix("OpCode."), stack.pop()
+            if name in _BINARY:
+                stack.append(_binary(name, stack.pop(), last))
+            elif name in _REVERSED:
+                stack.append(_binary(name[1:], last, stack.pop()))
+            else:
+                stack.append(_call(name, last))
+        (result,) = stack
+        return result
+
+    @property
+    def constant(self) -> Any:
+        """Its value if that depends on no parameter, and otherwise None."""
+        return self.terms.get(ONE, 0.0) if self.terms.keys() <= {ONE} else None
+
+    def plus(self, other: Polynomial, factor: Any = 1) -> Polynomial:
+        """self + factor * other."""
+        terms = dict(self.terms)
+        for monomial, coefficient in other.terms.items():
+            before = terms.pop(monomial, 0)
+            total = before + factor * coefficient
+            if not abs(total) <= (0 if monomial == ONE else abs(before) * 10**-_DIGITS):
+                terms[monomial] = total
+        return Polynomial(terms)
+
+    def times(self, other: Polynomial) -> Polynomial:
+        """The product, expanded unless it is large."""
+        sizes = len(self.terms), len(other.terms)
+        if min(sizes) > 1 and sizes[0] * sizes[1] > _LARGEST_EXPANSION:
+            return _call("MUL", self, other)
+        product = Polynomial({})
+        for monomial, coefficient in other.terms.items():
+            shifted = {_multiply(monomial, own): value for own, value in self.terms.items()}
+            product = product.plus(Polynomial(shifted), coefficient)
+        return product
+
+
+def _binary(name: str, left: Polynomial, right: Polynomial) -> Polynomial:
+    if name in ("ADD", "SUB"):
+        return left.plus(right, 1 if name == "ADD" else -1)
+    if name == "MUL":
+        return left.times(right)
+    if name == "DIV":
+        return left.times(_reciprocal(right))
+    if right.constant in range(-8, 9):
+        base, power = left if right.constant.real >= 0 else _reciprocal(left), Polynomial.of(1)
+        for _ in range(round(abs(right.constant))):
+            power = power.times(base)
+        return power
+    return _call(name, left, right)
+
+
+def _reciprocal(value: Polynomial) -> Polynomial:
+    if len(value.terms) == 1:
+        ((monomial, coefficient),) = value.terms.items()
+        return Polynomial({frozenset((x, -power) for x, power in monomial): 1 / coefficient})
+    # Qiskit moves signs and factors in and out of a denominator, so any one coefficient is made 1.
+    scale = 1 / value.terms[min(value.terms, key=hash)] if value.terms else 1
+    zero = Polynomial({})
+    return zero.plus(_call("RECIPROCAL", zero.plus(value, scale)), scale)
+
+
+def _multiply(a: Monomial, b: Monomial) -> Monomial:
+    powers = dict(a)
+    for unknown, power in b:
+        powers[unknown] = powers.get(unknown, 0) + power
+    return frozenset(item for item in powers.items() if item[1])
+
+
+def _call(name: str, *arguments: Polynomial) -> Polynomial:
+    keys = [
+        frozenset((monomial, f"{complex(c) + 0:.{_DIGITS}e}") for monomial, c in a.terms.items())
+        for a in arguments
+    ]
+    return _unknown((name, *keys))
+
+
+def _unknown(key: Hashable) -> Polynomial:
+    return Polynomial({frozenset([(key, 1)]): 1})
