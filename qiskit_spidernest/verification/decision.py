@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import islice
 
 from qiskit_spidernest.deadline import Deadline
@@ -93,7 +95,6 @@ class _Decision:
         Each has a share of the time that is left, so that none starves the others.
         """
         numeric = not self.miter.has_unknowns
-        dense = self.miter.width <= MOST_DENSE_QUBITS
         yield self.reduce_trace, 0.3 if self._unitary_fits() else 0.7
         if numeric and self._unitary_work() <= _QUICK_WORK:
             yield self.compare_unitary, 0.9
@@ -104,16 +105,20 @@ class _Decision:
         if not numeric:
             return
         if sample:
-            quick = dense and 8 * self._state_work() <= _QUICK_WORK
-            yield from [(self.sample_dense, 0.3)] if quick else []
-            yield self.sample_paths, 0.3
-            yield self.sample_sparse, 0.2
-        if self._differs():
-            return
-        yield self.split_cases, 0.2 if self._unitary_fits() else 0.5
-        yield self.compare_unitary, 0.9
-        if sample and dense and not quick:
-            yield self.sample_dense, 1.0
+            yield from self._sampling_plan()
+        if not self._differs():
+            yield self.split_cases, 0.2 if self._unitary_fits() else 0.9
+            yield self.compare_unitary, 0.9
+
+    def _sampling_plan(self) -> Iterator[tuple[_Method, float]]:
+        work = self._state_work() if self.miter.width <= MOST_DENSE_QUBITS else math.inf
+        if 8 * work <= _QUICK_WORK:
+            yield partial(self.sample_dense, count=4), 0.3
+        yield self.sample_paths, 0.3
+        yield self.sample_sparse, 0.2
+        # Once the trace has shown a difference, a handier witness is worth only a short wait.
+        if _QUICK_WORK / 8 < work < (10 * _QUICK_WORK if self._differs() else math.inf):
+            yield partial(self.sample_dense, count=1), 0.7
 
     def reduce_trace(self, deadline: Deadline) -> EquivalenceResult | None:
         """A unitary is a multiple of the identity just if its trace has the largest modulus."""
@@ -150,9 +155,9 @@ class _Decision:
         phase = self.observer.common_phase()
         return proved("unitary", "the matrices agree", phase and phase + self.miter.phase)
 
-    def sample_dense(self, deadline: Deadline) -> EquivalenceResult | None:
-        states = list(islice(product_states(self.miter, self.rng, 1), 4))
-        states += islice(basis_states(self.miter, self.rng), 4)
+    def sample_dense(self, deadline: Deadline, count: int = 4) -> EquivalenceResult | None:
+        states = list(islice(product_states(self.miter, self.rng, 1), count))
+        states += islice(product_states(self.miter, self.rng, 0.5), count)
         overlaps = dense_overlaps(self.miter, states, deadline)
         return self._search("statevector", zip(states, overlaps, strict=True))
 
@@ -199,26 +204,23 @@ class _Decision:
             if overlap is None:
                 failures += 1
                 if failures == 3:
-                    break
+                    return None
             elif (counterexample := self.observer.observe(state, overlap)) is not None:
                 return refuted(method, counterexample)
-            elif method not in self.sampled_by:
-                self.sampled_by.append(method)
+        if method not in self.sampled_by:
+            self.sampled_by.append(method)
         return None
 
     def _conclusion(self) -> EquivalenceResult:
         if self._differs() and not self.miter.has_unknowns:
             return refuted("path_sum", entangled_counterexample(self.miter, self.trace_infidelity))
-        obstacle = "time ran out" if self.timed_out else "the difference does not reduce"
-        agreeing = len(self.observer.agreeing)
-        if agreeing < 4 or self.deadline.expired:
-            reason = f"{obstacle}, and simulation on {self.miter.width} qubits settled nothing"
+        if not self.sampled_by:
+            obstacle = "time ran out" if self.timed_out else "the difference does not reduce"
+            reason = f"{obstacle}, and simulating {self.miter.width} qubits settled nothing"
             return EquivalenceResult(Verdict.UNKNOWN, reason=reason)
-        return EquivalenceResult(
-            Verdict.PROBABLY_EQUIVALENT,
-            "+".join(self.sampled_by),
-            f"{agreeing} sampled inputs agree up to a global phase; no proof, as {obstacle}",
-        )
+        count = len(self.observer.agreeing)
+        reason = f"{count} sampled inputs agree up to a global phase, but no proof was found"
+        return EquivalenceResult(Verdict.PROBABLY_EQUIVALENT, "+".join(self.sampled_by), reason)
 
     def _differs(self) -> bool:
         return self.trace_infidelity > 0 and not self.miter.measured

@@ -26,9 +26,10 @@ from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
 __all__ = ["validate"]
 
 # Work is counted in amplitudes updated, so that the same checks run on every machine.
-_BUDGET = 80_000_000
+_BUDGET = 70_000_000
 _WORK_PER_GATE = 8_000
 _MOST_QUBITS = 20
+_MOST_UNITARY_QUBITS = 10
 _TOLERANCE = 1e-9
 
 
@@ -74,7 +75,7 @@ def _simulate(original: QuantumCircuit, optimised: QuantumCircuit) -> tuple[str 
     (a, whole_a), (b, whole_b) = _gates_only(original), _gates_only(optimised)
     scope = "" if whole_a and whole_b else " (gates only, parameters sampled)"
     gates = _cost(a) + _cost(b)
-    if _affordable(gates, 2 * width):
+    if width <= _MOST_UNITARY_QUBITS and _affordable(gates, 2 * width):
         method, remark = "unitary", "the unitaries agree"
         error = np.abs(Operator(a).data - Operator(b).data).max()
     elif _affordable(gates, width):

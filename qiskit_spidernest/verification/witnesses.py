@@ -16,6 +16,8 @@ from qiskit_spidernest.verification.path_sums.operator import EIGHTHS_OF_STATE
 from qiskit_spidernest.verification.phases import TOLERANCE, Angle
 from qiskit_spidernest.verification.verdict import Counterexample
 
+_LONGEST_KET = 48
+
 
 def all_basis_states(miter: Miter) -> list[str]:
     """Every basis state with the ancillas at 0."""
@@ -80,7 +82,8 @@ class Observer:
 
     def _ket(self, state: str) -> str:
         letters = dict(zip(self._miter.qubits, state, strict=True))
-        return f"|{''.join(letters.get(q, '0') for q in reversed(range(self._miter.num_qubits)))}>"
+        ket = "".join(letters.get(q, "0") for q in reversed(range(self._miter.num_qubits)))
+        return f"|{ket}>" if len(ket) <= _LONGEST_KET else f"|{ket[:16]}...{ket[-16:]}>"
 
     def _counterexample(self, gates: list[Gate], name: str, infidelity: float) -> Counterexample:
         miter = self._miter
