@@ -1,6 +1,7 @@
 """Random circuits with valid derivations, worked out on dense matrices without the checker."""
 
 import itertools
+import json
 import math
 import random
 from dataclasses import dataclass
@@ -9,8 +10,10 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford, Operator, Pauli, SparsePauliOp
 
-from qiskit_spidernest.rotations.reading import read_circuit
+from qiskit_spidernest.rotations.merging import merge_rotations
+from qiskit_spidernest.rotations.reading import control_flow, read_circuit
 from qiskit_spidernest.rotations.steps import Derivation, Merges, Nest
+from qiskit_spidernest.rotations.writing import replace_blocks, write_circuit
 from qiskit_spidernest.verification.certificate import Certificate
 
 CLIFFORDS = ["h", "x", "y", "z", "s", "sdg", "sx", "sxdg", "cx", "cz", "swap"]
@@ -195,3 +198,72 @@ def random_derivation(seed, size=40):
         optimiser.merge_all()
         optimiser.insert_nest()
     return circuit, optimiser.circuit(), certify(circuit, *optimiser.steps)
+
+
+def resynthesised(clifford_circuit):
+    return Clifford(clifford_circuit).to_circuit()
+
+
+def from_text(text, width=2):
+    """A circuit from gates such as "h 0; rz 0.3 1; measure 0 0", with a clbit for each qubit."""
+    circuit = QuantumCircuit(width, width)
+    for name, *arguments in map(str.split, filter(None, text.split(";"))):
+        getattr(circuit, name)(*map(json.loads, arguments))
+    return circuit
+
+
+def merged(circuit):
+    """The circuit with its rotations merged by the optimiser, blocks too, and the derivation."""
+    gates = read_circuit(circuit)
+    inner = {index: list(map(merged, blocks)) for index, blocks in control_flow(gates).items()}
+    gates = replace_blocks(gates, {i: [block for block, _ in pairs] for i, pairs in inner.items()})
+    gates, step = merge_rotations(gates)
+    blocks = {i: [derivation for _, derivation in pairs] for i, pairs in inner.items()}
+    return write_circuit(gates), Derivation([step], blocks)
+
+
+def merged_with_certificate(circuit):
+    result, derivation = merged(circuit)
+    return result, Certificate.from_derivation(read_circuit(circuit), derivation)
+
+
+def mutate_json(rng, value):
+    """A copy of parsed JSON with one plausible change."""
+    if isinstance(value, dict):
+        key = rng.choice([key for key in value if key not in ("format", "version", "kind")])
+        return {**value, key: mutate_json(rng, value[key])}
+    if isinstance(value, list):
+        items = list(value)
+        if items:
+            i, j = rng.randrange(len(items)), rng.randrange(len(items))
+            change = rng.randrange(8)
+            if change == 0:
+                del items[i]
+            elif change == 1:
+                items.insert(j, items[i])
+            elif change == 2:
+                items[i], items[j] = items[j], items[i]
+            else:
+                items[i] = mutate_json(rng, items[i])
+        return items
+    if isinstance(value, str):
+        return f"{int(value, 16) ^ 1 << rng.randrange(4):x}"
+    return rng.randrange(value + 5)
+
+
+def mutate_circuit(rng, circuit):
+    """A copy with one gate dropped, inserted, inverted or moved."""
+    mutant = circuit.copy()
+    data, position = list(circuit.data), rng.randrange(len(circuit.data))
+    change = rng.randrange(4)
+    if change == 0:
+        del data[position]
+    elif change == 1:
+        extra = random_circuit(rng, circuit.num_qubits, 1, [*CLIFFORDS, "t", "rz"])
+        data[position:position] = extra.data
+    elif change == 2:
+        data[position] = data[position].replace(operation=data[position].operation.inverse())
+    else:
+        data.insert(max(0, position - rng.randrange(1, 4)), data.pop(position))
+    mutant.data = data
+    return mutant
