@@ -22,11 +22,8 @@ def evaluate(angle: Angle) -> Angle:
     if not isinstance(angle, ParameterExpression):
         return float(angle)
     parameters = angle.parameters
-    # Qiskit rounds slopes below 1e-16 to zero, hence the second look.
-    for scale in (1, 1e100):
-        scaled = angle if scale == 1 else angle * scale
-        if any(slope(scaled, parameter) != 0 for parameter in parameters):
-            return angle
+    if any(slope(angle, parameter) != 0 for parameter in parameters):
+        return angle
     try:
         return float(angle.bind_all(dict.fromkeys(parameters, 1.0)))
     except (TypeError, ZeroDivisionError):

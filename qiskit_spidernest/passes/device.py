@@ -1,0 +1,94 @@
+"""The gates and couplings that a pass's output has to keep to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from qiskit.circuit import QuantumCircuit
+from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import CouplingMap, Target, TranspilerError
+from qiskit.transpiler.passes import (
+    BasisTranslator,
+    CheckGateDirection,
+    CheckMap,
+    GateDirection,
+    GatesInBasis,
+    InverseCancellation,
+    OptimizeCliffordT,
+)
+from qiskit.transpiler.preset_passmanagers.common import is_clifford_t_basis
+
+from qiskit_spidernest.passes.conversion import as_dag
+
+Couplings = CouplingMap | Iterable[Sequence[int]]
+
+
+class Device:
+    """A target, or else a basis and a coupling map, any of which may be absent."""
+
+    def __init__(
+        self,
+        target: Target | None,
+        basis_gates: Iterable[str] | None,
+        coupling_map: Couplings | None,
+    ) -> None:
+        if target is not None and not isinstance(target, Target):
+            raise TypeError(f"target must be a Target, not {type(target).__name__}")
+        if isinstance(basis_gates, str):
+            raise TypeError(f"basis_gates must be a list of names, not {basis_gates!r}")
+        if target is not None:
+            basis_gates = target.operation_names or basis_gates
+            coupling_map = target.build_coupling_map() or coupling_map
+        if coupling_map is not None and not isinstance(coupling_map, CouplingMap):
+            coupling_map = CouplingMap([list(edge) for edge in coupling_map])
+        # `transpile` makes a target with no operations when it is given no basis.
+        self.target = target if target is not None and target.operation_names else None
+        self.basis = sorted(basis_gates or ())
+        self.coupling_map: CouplingMap | None = coupling_map
+
+    def accepts(self, dag: DAGCircuit) -> bool:
+        """Tell whether every gate is in the basis and on qubits coupled in its direction."""
+        checks = [(GatesInBasis(self.basis, self.target), "all_gates_in_basis")]
+        if self.target is None and self.coupling_map is not None:
+            checks.append((CheckMap(self.coupling_map), "is_swap_mapped"))
+            checks.append((CheckGateDirection(self.coupling_map), "is_direction_mapped"))
+        for check, key in checks:
+            check.run(dag)
+            if not check.property_set[key]:
+                return False
+        return True
+
+    def translate(self, dag: DAGCircuit) -> DAGCircuit:
+        """Respell a routed circuit exactly, in the basis and the couplings' directions.
+
+        Raises:
+            TranspilerError: If the basis cannot express it.
+        """
+        if self.accepts(dag):
+            return dag
+        clifford_t = is_clifford_t_basis(self.basis)
+        if clifford_t:
+            dag = OptimizeCliffordT(basis_gates=self.basis).run(dag)
+        dag = self._in_basis(dag)
+        if self.coupling_map is not None and not self.accepts(dag):
+            dag = self._in_basis(GateDirection(self.coupling_map, self.target).run(dag))
+        if not self.accepts(dag):
+            raise TranspilerError("the circuit has gates that cannot be fitted to the target")
+        return InverseCancellation().run(dag)
+
+    def has_clifford_t(self) -> bool:
+        """Tell whether the basis can express the gates that the optimiser writes."""
+        probe = QuantumCircuit(2)
+        probe.h(0)
+        probe.t(0)
+        probe.tdg(0)
+        probe.cx(0, 1)
+        try:
+            BasisTranslator(SessionEquivalenceLibrary, self.basis or None).run(as_dag(probe))
+        except TranspilerError:
+            return False
+        return True
+
+    def _in_basis(self, dag: DAGCircuit) -> DAGCircuit:
+        return BasisTranslator(SessionEquivalenceLibrary, self.basis, self.target).run(dag)

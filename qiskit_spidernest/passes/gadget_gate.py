@@ -1,0 +1,70 @@
+"""The gate that holds a region of phase gadgets."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+from qiskit.circuit import Gate, QuantumCircuit
+
+from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.rotations.gates import GateList, Op
+from qiskit_spidernest.rotations.reading import read_circuit
+from qiskit_spidernest.rotations.writing import write_circuit
+
+
+class PhaseGadgetGate(Gate):
+    """π/4 phase gadgets followed by a Clifford. Its definition spells it in Clifford+T.
+
+    Args:
+        circuit: A Clifford+T circuit in which every T gate acts on a parity of the inputs, as
+            those of a CNOT+T circuit do.
+
+    Raises:
+        InputError: If the circuit is not of that kind.
+    """
+
+    def __init__(self, circuit: QuantumCircuit, *, label: str | None = None) -> None:
+        gates = read_circuit(circuit)
+        super().__init__("phase_gadgets", circuit.num_qubits, [], label=label)
+        self._parities = _parities(gates)
+        self.definition = write_circuit(GateList(gates.num_qubits, gates.rows, gates.phase))
+
+    @property
+    def matrix(self) -> NDArray[np.uint8]:
+        """The gadget matrix: a row per T gate, with ones on the input qubits of its parity.
+
+        For the unitary, use `qiskit.quantum_info.Operator(gate)`.
+        """
+        bits = [[mask >> qubit & 1 for qubit in range(self.num_qubits)] for mask in self._parities]
+        return np.array(bits, dtype=np.uint8).reshape(len(bits), self.num_qubits)
+
+
+def _parities(gates: GateList) -> tuple[int, ...]:
+    """Pull each T gate's axis back to the inputs, as a mask with Z bits low and X bits high."""
+    width = gates.num_qubits
+    if gates.angles or gates.fences or not isinstance(gates.phase, float):
+        raise InputError("phase gadgets need a circuit of Clifford+T gates alone")
+    z = [1 << qubit for qubit in range(width)]
+    x = [mask << width for mask in z]
+    parities = []
+    for op, a, b in gates.rows.tolist():
+        match op:
+            case Op.H:
+                x[a], z[a] = z[a], x[a]
+            case Op.S | Op.SDG:
+                x[a] ^= z[a]
+            case Op.SX | Op.SXDG:
+                z[a] ^= x[a]
+            case Op.CX:
+                x[a] ^= x[b]
+                z[b] ^= z[a]
+            case Op.CZ:
+                x[a] ^= z[b]
+                x[b] ^= z[a]
+            case Op.SWAP:
+                x[a], x[b], z[a], z[b] = x[b], x[a], z[b], z[a]
+            case Op.T | Op.TDG if z[a] >> width:
+                raise InputError(f"a T gate on qubit {a} does not act on a parity of the inputs")
+            case Op.T | Op.TDG:
+                parities.append(z[a])
+    return tuple(parities)

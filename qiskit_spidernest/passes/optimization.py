@@ -1,0 +1,100 @@
+"""`optimize` as a transpiler pass."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any, Literal
+
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.transpiler import Target, TransformationPass, TranspilerError
+
+from qiskit_spidernest.costs import Costs
+from qiskit_spidernest.optimizer import OptimizationResult, optimize
+from qiskit_spidernest.passes.conversion import as_circuit, as_dag
+from qiskit_spidernest.passes.device import Couplings, Device
+from qiskit_spidernest.pipeline.job import Progress
+from qiskit_spidernest.rotations.reading import read_circuit
+from qiskit_spidernest.rotations.steps import Derivation
+from qiskit_spidernest.verification.certificate import Certificate
+
+
+class SpiderNestOptimization(TransformationPass):
+    """Lower the T-count of a circuit, keeping its operator and global phase.
+
+    The options are those of `optimize`, and two more that say what the output must be made of.
+    The pass writes `spidernest_before` and `spidernest_after` (`Costs`), `spidernest_equivalence`
+    and `spidernest_certificate` to the property set.
+
+    Args:
+        target: Keep to its gates, its couplings and their directions. It takes precedence over
+            `basis_gates` and `coupling_map`. Qubit i of the circuit is qubit i of the target.
+        basis_gates: Keep to these gates. Without a basis the output is Clifford+T, beside
+            whatever was not Clifford+T in the input.
+    """
+
+    def __init__(
+        self,
+        *,
+        effort: int = 1,
+        seed: int = 0,
+        time_limit: float | None = None,
+        verify: bool = True,
+        workers: int | None = None,
+        coupling_map: Couplings | None = None,
+        ancillas: int | Literal["auto"] = 0,
+        executor: Executor | None = None,
+        progress: Callable[[Progress], object] | None = None,
+        target: Target | None = None,
+        basis_gates: Iterable[str] | None = None,
+    ) -> None:
+        super().__init__()
+        self._device = Device(target, basis_gates, coupling_map)
+        self._options: dict[str, Any] = {
+            "effort": effort,
+            "seed": seed,
+            "time_limit": time_limit,
+            "verify": verify,
+            "workers": workers,
+            "coupling_map": self._device.coupling_map,
+            "ancillas": ancillas,
+            "executor": executor,
+            "progress": progress,
+        }
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        """Return the optimised DAG.
+
+        Raises:
+            TranspilerError: If neither the input nor the result can be put in the basis.
+            ValidationError: If the result fails its check.
+        """
+        result = optimize(as_circuit(dag), **self._options)
+        if self._device.basis:
+            result = self._fitted(dag, result)
+        self.property_set["spidernest_before"] = result.before
+        self.property_set["spidernest_after"] = result.after
+        self.property_set["spidernest_equivalence"] = result.equivalence
+        self.property_set["spidernest_certificate"] = result.certificate
+        return as_dag(result.circuit)
+
+    def _fitted(self, original: DAGCircuit, result: OptimizationResult) -> OptimizationResult:
+        """Translate the result, or keep an input that already fits if that is no worse."""
+        try:
+            circuit = as_circuit(self._device.translate(as_dag(result.circuit)))
+        except TranspilerError:
+            if not self._device.accepts(original):
+                raise
+        else:
+            after = Costs.from_circuit(circuit)
+            # A basis without S spends two T gates on each, and one without swap three CX.
+            if _rank(after) <= _rank(result.before) or not self._device.accepts(original):
+                return replace(result, circuit=circuit, after=after)
+        circuit = as_circuit(original)
+        no_steps = Certificate.from_derivation(read_circuit(circuit), Derivation())
+        return replace(result, circuit=circuit, after=result.before, certificate=no_steps)
+
+
+def _rank(costs: Costs) -> tuple[int, int, int]:
+    return costs.t_count, costs.rotation_count, costs.two_qubit_count
