@@ -129,8 +129,8 @@ def _output_format(args: argparse.Namespace, source: CircuitFile) -> str:
         )
     if format == "qpy" and args.output == "-" and sys.stdout.isatty():
         raise InputError("QPY is binary: redirect the output, or pass --format qasm")
-    # Any format but its own may lack something, unless the circuit is as plain as a .qc file.
-    if not source.format.startswith(format) and (source.format != "qc" or format not in FORMATS):
+    # Every format holds what a .qc file does. Otherwise only a trial tells.
+    if format not in FORMATS or not source.format.startswith((format, "qc")):
         with warnings.catch_warnings(action="ignore"):
             serialise(source.circuit, args.output, format)
     return str(format)

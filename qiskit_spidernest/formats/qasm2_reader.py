@@ -4,23 +4,17 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections import Counter
 from itertools import chain
 
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import CircuitInstruction, Gate
 from qiskit.exceptions import QiskitError
 
-from qiskit_spidernest.errors import InputError
-from qiskit_spidernest.formats import limits
 from qiskit_spidernest.formats.bad_angles import find_bad_angle
-from qiskit_spidernest.formats.library import COMMON, defined_names, prepare_definitions
+from qiskit_spidernest.formats.library import COMMON, prepare_definitions
 from qiskit_spidernest.formats.source import Source, statements
+from qiskit_spidernest.formats.survey import DEFINITION, REGISTER, Survey
 
-_REGISTER = re.compile(r"reg(?<=[qc]reg)(?<!\w[qc]reg)\s+(\w+)\s*\[\s*(\d+)\s*\]")
-_DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w+)\s*+(\([^(){};]*+\))?[^{};]*+\{([^{}]*+)\}")
-_OPERATION = re.compile(r"\s*(?:if\s*\([^)]*\)\s*)?(\w*)\s*(\(?)")
-_WHOLE_REGISTER = re.compile(r"\b([a-z]\w*+)\s*+(?:,|->|$)")
 _DECLARATION = re.compile(r"\s*(?:OPENQASM|include|qreg|creg|gate|opaque)\b")
 _LIBRARY = re.compile(r"""include\s*["'](?:qelib1|stdgates)\.inc["']\s*;""")
 _PARSE_ERROR = re.compile(r"<input>:(\d+),\d+: (.*)", re.DOTALL)
@@ -31,18 +25,16 @@ _SEPARATOR = "spidernest_separator_"
 def read_qasm2(source: Source) -> QuantumCircuit:
     """Build the circuit of an OpenQASM 2 program."""
     text = prepare_definitions(source.text)
-    registers = _check_registers(text, source)
+    survey = Survey(text, source)
     # The library is passed gate by gate, leaving out the names that the file gives a meaning.
-    taken = defined_names(text) | registers.keys()
-    angles = {name: gate.num_params for name, gate in COMMON.items() if name not in taken}
-    distinct = _check_gates(text, registers, angles | {"U": 3}, source)
     known = [
         qasm2.CustomInstruction(name, gate.num_params, gate.num_qubits, gate.build, builtin=True)
         for name, gate in COMMON.items()
-        if name not in taken
+        if name not in survey.taken
     ]
     text = _LIBRARY.sub(lambda match: re.sub(".", " ", match[0]), text)
-    circuit = _parse_distinct(text, known, registers) if 4 * distinct < text.count(";") else None
+    repetitive = 4 * survey.distinct < text.count(";")
+    circuit = _parse_distinct(text, known, survey.registers) if repetitive else None
     if circuit is not None:
         return circuit
     try:
@@ -55,7 +47,7 @@ def read_qasm2(source: Source) -> QuantumCircuit:
 
 def _first_failure(text: str, known: list[qasm2.CustomInstruction]) -> int:
     """Find by bisection the statement behind an error that came without a position."""
-    outline = _DEFINITION.sub(lambda match: " " * len(match[0]), text)
+    outline = DEFINITION.sub(lambda match: " " * len(match[0]), text)
 
     def fails(offset: int) -> bool:
         try:
@@ -87,7 +79,7 @@ def _parse_distinct(
     # Declarations and definitions are parsed as they stand, with all that precedes them.
     start = text.rfind("}") + 1
     wire = None
-    for match in _REGISTER.finditer(text):
+    for match in REGISTER.finditer(text):
         start = max(start, text.find(";", match.end()) + 1)
         if text[match.start() - 1] == "q" and registers[match[1]]:
             wire = f"{match[1]}[0]"
@@ -116,73 +108,3 @@ def _parse_distinct(
     for chunk in statements(text, start):
         circuit._data.extend(chain.from_iterable(map(made_by.__getitem__, chunk)))
     return circuit
-
-
-def _check_registers(text: str, source: Source) -> dict[str, int]:
-    """Refuse too many bits, and return the size of each register."""
-    sizes = {}
-    totals = {"q": 0, "c": 0}
-    for match in _REGISTER.finditer(text):
-        kind = text[match.start() - 1]
-        sizes[match[1]] = int(match[2][:20])
-        totals[kind] += max(sizes[match[1]], 1)
-        try:
-            (limits.QUBITS if kind == "q" else limits.CLBITS).check(totals[kind])
-        except InputError as error:
-            raise source.error_at(match.start(), error) from None
-    return sizes
-
-
-def _check_gates(
-    text: str, registers: dict[str, int], angles: dict[str, int], source: Source
-) -> int:
-    """Refuse too many gates or missing angles, and estimate the number of distinct statements."""
-    sizes: dict[str, limits.Size] = {}
-    total = limits.Size()
-
-    def count(size: limits.Size, statement: str, times: int) -> None:
-        operation = _OPERATION.match(statement)
-        assert operation is not None
-        name = operation[1]
-        # Qiskit's parser counts angles only if there are brackets.
-        if not operation[2] and angles.get(name):
-            raise InputError(f"'{name}' takes {angles[name]} parameters, but got none")
-        if size is total and (whole := _WHOLE_REGISTER.findall(statement, operation.end())):
-            times *= max(registers.get(register, 1) for register in whole)
-        size.add(sizes.get(name), times)
-
-    def measure_definition(match: re.Match[str]) -> str:
-        size = limits.Size()
-        try:
-            limits.DEFINITIONS.check(len(sizes) + 1)
-            for chunk in statements(match[3]):
-                for statement, times in Counter(chunk).items():
-                    count(size, statement, times)
-        except InputError as error:
-            raise source.error_at(match.start(), error) from None
-        sizes[match[1]] = size
-        angles[match[1]] = len(re.findall(r"\w+", match[2] or ""))
-        return " " * len(match[0])
-
-    text = _DEFINITION.sub(measure_definition, text)
-    distinct = offset = 0
-    for chunk in statements(text):
-        before = total.gates
-        counts = Counter(chunk)
-        distinct += len(counts)
-        try:
-            for statement, times in counts.items():
-                count(total, statement, times)
-            limits.GATES.check(total.gates)
-        except InputError:
-            # Count again in order, to find the line.
-            total.gates = before
-            for statement in chunk:
-                offset += len(statement) + 1
-                try:
-                    count(total, statement, 1)
-                    limits.GATES.check(total.gates)
-                except InputError as error:
-                    raise source.error_at(offset - 1, error) from None
-        offset += sum(map(len, chunk)) + len(chunk)
-    return distinct

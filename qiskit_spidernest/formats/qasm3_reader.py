@@ -17,7 +17,7 @@ from qiskit.exceptions import QiskitError
 from qiskit_qasm3_import import ConversionError, types
 from qiskit_qasm3_import.data import Scope, Symbol
 from qiskit_qasm3_import.expression import ValueResolver
-from qiskit_qasm3_import.state import LocalScope, State, physical_qubit_index
+from qiskit_qasm3_import.state import LocalScope, State
 
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.formats import limits
@@ -31,6 +31,7 @@ from qiskit_spidernest.formats.qasm3_syntax import (
     set_runs_aside,
 )
 from qiskit_spidernest.formats.source import Source
+from qiskit_spidernest.formats.survey import Survey
 
 _FUNCTIONS = {
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")},
@@ -58,7 +59,8 @@ _FAULTS = (
 def read_qasm3(source: Source) -> QuantumCircuit:
     """Build the circuit of an OpenQASM 3 program."""
     text = prepare_definitions(source.text)
-    _check_before_parsing(text, source)
+    Survey(text, source)
+    _check_names(text, source)
     text, runs = set_runs_aside(text, KNOWN.keys() | defined_names(text))
     visitor = _Visitor(runs)
     try:
@@ -72,18 +74,12 @@ def read_qasm3(source: Source) -> QuantumCircuit:
         raise source.error_on(visitor.line, cause) from None
 
 
-def _check_before_parsing(text: str, source: Source) -> None:
+def _check_names(text: str, source: Source) -> None:
     if (offset := text.find(PLACEHOLDER)) >= 0:
         raise source.error_at(offset, f"names that start with '{PLACEHOLDER}' are reserved")
-    try:
-        limits.GATES.check(text.count(";"))
-    except InputError as error:
-        raise source.error_at(len(text), error) from None
     for match in re.finditer(r"\$([0-9]{5,20})", text):
-        try:
-            limits.QUBITS.check(physical_qubit_index(match[0]) + 1)
-        except InputError as error:
-            raise source.error_at(match.start(), error) from None
+        with source.blaming(match.start()):
+            limits.QUBITS.check(int(match[1]) + 1)
 
 
 def _variable(node: ast.ClassicalDeclaration | ast.IODeclaration) -> expr.Var:
@@ -120,6 +116,12 @@ class _Angles(ValueResolver):
 
 class _Visitor(GateVisitor):
     """Adds limits, constants, variables, `switch` and conditions that are expressions."""
+
+    def visit(self, node: ast.QASMNode, context: Any = None) -> Any:
+        if context.scope is Scope.LOCAL:
+            # The importer would add `i - i` to the phase of every loop's body.
+            context.all_parameters.clear()
+        return super().visit(node, context)
 
     def _resolve_angle(self, node: ast.Expression, context: State) -> Any:
         value, _ = _Angles(context, False).resolve(node)

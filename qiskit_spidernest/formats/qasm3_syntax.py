@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 from antlr4 import CommonTokenStream, InputStream, PredictionMode, Token
@@ -117,7 +117,7 @@ def _parse(text: str, first_line: int = 1) -> ast.Program:
         parser.reset()
         parser._interp.predictionMode = mode
         try:
-            return QASMNodeVisitor().visitProgram(parser.program())
+            return _TreeBuilder().visitProgram(parser.program())
         except ParseCancellationException as error:
             token = error.args[0].offendingToken
         except QASM3ParsingError as error:
@@ -128,6 +128,17 @@ def _parse(text: str, first_line: int = 1) -> ast.Program:
         raise LineError(token.line, "unexpected end of file")
     found = "gate" if token.text.startswith(PLACEHOLDER) else f"'{token.text[:40]}'"
     raise LineError(token.line, f"syntax error: unexpected {found}")
+
+
+class _TreeBuilder(QASMNodeVisitor):
+    def visitBitwiseXorExpression(self, ctx: Any) -> ast.Expression:
+        # The parity of hundreds of measurements is too deep for recursion.
+        rights = []
+        while isinstance(ctx, qasm3Parser.BitwiseXorExpressionContext):
+            rights.append(self.visit(ctx.expression(1)))
+            ctx = ctx.expression(0)
+        xor = partial(ast.BinaryExpression, ast.BinaryOperator["^"])
+        return reduce(xor, reversed(rights), self.visit(ctx))
 
 
 class _Raise(ErrorListener):

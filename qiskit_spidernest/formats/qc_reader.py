@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import CircuitInstruction, Gate, Qubit
@@ -41,6 +42,11 @@ def read_qc(text: str, name: str) -> QuantumCircuit:
     reader = _Reader()
     last = 1
     try:
+        # Counting lines is many times quicker than reading them. BEGIN and END are no gates.
+        most = limits.GATES.most + 2 * limits.DEFINITIONS.most + 2
+        if excess := next(islice(re.finditer(r"\n[ \t]*+\w", text), most, None), None):
+            last = text.count("\n", 0, excess.end()) + 1
+            limits.GATES.check(most)
         for number, line in enumerate(io.StringIO(text), 1):
             if line := line.partition("#")[0].strip():
                 last = number

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -40,7 +41,9 @@ def without_comments(text: str) -> str:
         unclosed = found.startswith("/*") and not found.endswith("*/")
         return found if found[0] == '"' or unclosed else " " + "\n" * found.count("\n")
 
-    return _ODD_SPACE.sub(" ", _COMMENT.sub(blank, text))
+    # The plain case needs no call for each comment.
+    plain = "/*" not in text and not re.search(r'"[^"\n]*//', text)
+    return _ODD_SPACE.sub(" ", re.sub("//.*", "", text) if plain else _COMMENT.sub(blank, text))
 
 
 def statements(text: str, start: int = 0) -> Iterator[list[str]]:
@@ -73,6 +76,14 @@ class Source:
         name, line = self._origins[piece]
         line += self.text.count("\n", self._starts[piece], offset)
         return InputError(f"{name}: line {line}: {cause}")
+
+    @contextmanager
+    def blaming(self, offset: int) -> Iterator[None]:
+        """Add a position in the text to any `InputError` that is raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error_at(offset, error) from None
 
     def error_on(self, line: int, cause: object) -> InputError:
         """The same for a line of the text, counted from 1."""

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -232,3 +233,11 @@ def test_the_content_decides_the_format(tmp_path, format):
     circuit = circuit_of(gates.CCXGate(), gates.TGate())
     save(circuit, tmp_path / "data", format=format)
     assert load(tmp_path / "data") == circuit
+
+
+def test_a_long_parity_round_trips(tmp_path):
+    circuit = QuantumCircuit(1, 400)
+    with circuit.if_test(reduce(expr.bit_xor, circuit.clbits)):
+        circuit.z(0)
+    condition = round_trip(tmp_path, circuit, "qasm").data[0].operation.condition
+    assert condition == circuit.data[0].operation.condition

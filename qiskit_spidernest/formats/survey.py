@@ -1,0 +1,107 @@
+"""A quick look at OpenQASM text, to refuse what is too large before anything is built."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from qiskit_spidernest.errors import InputError
+from qiskit_spidernest.formats import limits
+from qiskit_spidernest.formats.library import COMMON, defined_names
+from qiskit_spidernest.formats.source import Source, statements
+
+# Each pattern starts with a literal, which makes the search many times faster.
+REGISTER = re.compile(r"reg(?<=[qc]reg)(?<!\w[qc]reg)\s+(?P<name>\w+)\s*\[\s*(?P<size>\d+)\s*\]")
+_BITS = re.compile(r"bit(?:(?<!\wbit)|(?<=\bqubit))\s*\[\s*(?P<size>\d+)\s*\]\s*(?P<name>\w+)")
+DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w++)\s*+(\([^(){};]*+\))?[^{};]*+\{([^{}]*+)\}")
+_OPERATION = re.compile(r"\s*(?:if\s*\([^)]*\)\s*)?(\w*)\s*(\(?)")
+_WHOLE_REGISTER = re.compile(r"\b([^\W\d]\w*+)\s*+(?:,|->|\+\+|$)")
+
+
+class Survey:
+    """Raises `InputError` past a limit. It may count too little, but never much too much.
+
+    Attributes:
+        registers: The size of each register.
+        taken: The names that the file gives a meaning of its own.
+        distinct: At least the number of distinct statements.
+    """
+
+    def __init__(self, text: str, source: Source) -> None:
+        self.registers: dict[str, int] = {}
+        self.distinct = 0
+        self._source = source
+        self._qubits = 0
+        self._sizes: dict[str, limits.Size] = {}
+        self._total = limits.Size()
+        self._read_registers(text)
+        defined = defined_names(text)
+        self.taken = defined | self.registers.keys()
+        self._angles = {name: COMMON[name].num_params for name in COMMON.keys() - self.taken}
+        self._angles["U"] = 3
+        outline = DEFINITION.sub(self._read_definition, text)
+        with source.blaming(text.rfind("opaque")):
+            limits.DEFINITIONS.check(len(defined))
+        self._read_statements(outline)
+
+    def _read_registers(self, text: str) -> None:
+        clbits = 0
+        for pattern in (REGISTER, _BITS):
+            for match in pattern.finditer(text):
+                size = self.registers[match["name"]] = int(match["size"][:20])
+                if text.endswith(("q", "qu"), 0, match.start()):
+                    self._qubits += max(size, 1)
+                else:
+                    clbits += max(size, 1)
+                with self._source.blaming(match.start()):
+                    limits.QUBITS.check(self._qubits)
+                    limits.CLBITS.check(clbits)
+
+    def _read_definition(self, match: re.Match[str]) -> str:
+        name, size = match[1], limits.Size()
+        with self._source.blaming(match.start()):
+            limits.DEFINITIONS.check(len(self._sizes) + 1)
+            for chunk in statements(match[3]):
+                for statement, times in Counter(chunk).items():
+                    self._count(size, statement, times)
+        self._sizes[name] = size
+        self._angles[name] = len(re.findall(r"\w+", match[2] or ""))
+        return " " * len(match[0])
+
+    def _read_statements(self, text: str) -> None:
+        total, offset = self._total, 0
+        for chunk in statements(text):
+            before, counts = total.gates, Counter(chunk)
+            self.distinct += len(counts)
+            try:
+                for statement, times in counts.items():
+                    self._count(total, statement, times)
+                limits.GATES.check(total.gates)
+            except InputError:
+                # Count again in order, to find the line.
+                total.gates = before
+                for statement in chunk:
+                    offset += len(statement) + 1
+                    with self._source.blaming(offset - 1):
+                        self._count(total, statement, 1)
+                        limits.GATES.check(total.gates)
+            offset += sum(map(len, chunk)) + len(chunk)
+
+    def _count(self, size: limits.Size, statement: str, times: int) -> None:
+        operation = _OPERATION.match(statement)
+        assert operation is not None
+        name, rest = operation[1], statement[operation.end() :]
+        if name in ("OPENQASM", "include", "qreg", "creg", "qubit", "bit"):
+            return
+        # Qiskit's OpenQASM 2 parser counts angles only if there are brackets.
+        if not operation[2] and self._angles.get(name) and "=" not in rest:
+            raise InputError(f"'{name}' takes {self._angles[name]} parameters, but got none")
+        if size is self._total:
+            widths = [self.registers.get(word, 1) for word in _WHOLE_REGISTER.findall(rest)]
+            if name == "let":
+                limits.CLBITS.check(sum(widths))
+            elif name == "barrier":
+                times *= sum(widths) if rest else self._qubits
+            elif widths:
+                times *= max(widths)
+        size.add(self._sizes.get(name), times)
