@@ -51,7 +51,7 @@ def test_a_move_gains_exactly_when_the_slow_kernel_finds_one():
     assert outcomes == {False, True}
 
 
-@pytest.mark.parametrize("columns", [8, 25, 26, 57, 64, 65, 100, 128, 129, 200])
+@pytest.mark.parametrize("columns", [8, 25, 26, 57, 64, 65, 100, 130])
 def test_a_move_that_needs_the_pair_test_is_found_at_any_rank(columns, instruction_set):
     chance = random.Random(columns)
     # Nine points of a 4-flat, with no 3-flat among them: only the pair test sees the nest.

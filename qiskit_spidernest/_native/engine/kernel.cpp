@@ -1,12 +1,12 @@
 #include "engine/kernel.hpp"
 
 #include "engine/reed_muller.hpp"
-#include "engine/tuning.hpp"
 
 namespace spidernest {
 namespace {
 
 constexpr int patience = 30;  // how many gaining directions a step chooses among
+constexpr int kicks_per_hundred = 30;
 
 }  // namespace
 
@@ -20,32 +20,10 @@ Matrix Kernel::descend(Matrix rows) {
     return rows;
 }
 
-// Grows a flat from one point, four times doubling it by a coset that holds many points.
 Matrix Kernel::kicked(Matrix rows) {
-    Matrix cosets = rows;
-    cosets.push_back(rows[0] ^ rows[0]);
-    Matrix flat{cosets[random_.below(cosets.size())]};
-    for (Bits& coset : cosets) coset ^= flat[0];
-    for (int dimension = 0; dimension < 4; ++dimension) {
-        std::sort(cosets.begin(), cosets.end());
-        const Bits* chosen = nullptr;
-        int best_score = -1;
-        for (auto run = cosets.begin(); run != cosets.end();) {
-            const auto end = std::find_if(run, cosets.end(), [&](const Bits& c) { return c != *run; });
-            const int score = 1024 * int(end - run) + random_.below(std::size_t(KNOB("NOISE", 1500)));
-            if (run->any() && score > best_score) chosen = &*run, best_score = score;
-            run = end;
-        }
-        if (!chosen) return rows;
-        const Bits direction = *chosen;
-        for (int i = 0; i < 1 << dimension; ++i) flat.push_back(flat[i] ^ direction);
-        const int pivot = direction.first();
-        for (Bits& coset : cosets)
-            if (coset[pivot]) coset ^= direction;
-    }
+    const Matrix flat = flats_.draw(rows);
     rows.insert(rows.end(), flat.begin(), flat.end());
     normalise(rows);
-    budget_.spend(400 * rows.size());
     return rows;
 }
 
@@ -59,12 +37,11 @@ Matrix Kernel::decoded(const Matrix& rows, int columns) {
 }
 
 Matrix Kernel::wander(const Matrix& rows, int columns) {
-    if (rows.empty()) return rows;
+    if (rows.empty() || rows.size() > most_kernel_rows) return rows;
     if (columns <= most_exact_columns)
         if (Matrix lightest = decoded(rows, columns); lightest.size() < rows.size()) return lightest;
-    if (random_.below(100) >= KNOB("KICK", 30)) return descend(rows);
+    if (random_.below(100) >= kicks_per_hundred) return descend(rows);
     Matrix next = kicked(rows);
-    for (int more = int(KNOB("KICKS", 0)); more > 0 && !next.empty() && random_.one_in(2); --more) next = kicked(next);
     if (next.size() != rows.size()) next = descend(std::move(next));
     return next.size() <= rows.size() ? next : rows;
 }
@@ -90,7 +67,7 @@ Matrix Kernel::beam(Matrix rows, int width) {
 Matrix Kernel::search(Matrix rows, int columns) {
     if (columns <= most_exact_columns) return rows.empty() ? rows : decoded(rows, columns);
     Matrix best = rows = descend(std::move(rows));
-    while (rows.size() >= 7 && !budget_.exhausted()) {
+    while (rows.size() >= 7 && rows.size() <= most_kernel_rows && !budget_.exhausted()) {
         rows = wander(rows, columns);
         if (rows.size() < best.size()) best = rows;
         budget_.spend(100);

@@ -2,6 +2,7 @@
 // semi-triorthogonal matrix.
 #pragma once
 
+#include "engine/flats.hpp"
 #include "engine/moves.hpp"
 
 namespace spidernest {
@@ -9,7 +10,7 @@ namespace spidernest {
 class Kernel {
 public:
     Kernel(Random& random, Budget& budget)
-        : random_(random), budget_(budget), finder_(random, budget) {}
+        : random_(random), budget_(budget), finder_(random, budget), flats_(random, budget) {}
 
     // Makes moves while they gain. If the first does not, the result is one sideways move away,
     // where there is such a move. So it never has more rows.
@@ -33,6 +34,7 @@ private:
     Random& random_;
     Budget& budget_;
     MoveFinder finder_;
+    FlatFinder flats_;
 };
 
 }  // namespace spidernest

@@ -1,7 +1,5 @@
 #include "engine/order.hpp"
 
-#include "engine/tuning.hpp"
-
 namespace spidernest {
 
 void Order::reset(const std::vector<Node>& nodes, Budget& budget) {
@@ -40,7 +38,7 @@ void Order::reset(const std::vector<Node>& nodes, Budget& budget) {
 std::vector<int> Order::draw_region(int seed, Random& random, Budget& budget) const {
     // Taking candidates by distance from the seed, with more or less noise, gives regions that
     // range from one stretch of the circuit to a scatter across it.
-    const int spread = 1 << random.below(std::size_t(KNOB("SPREAD", 10)));
+    const int spread = 1 << random.below(10);
     const int centre = seed + random.below(2 * spread + 1) - spread;
     std::vector<std::pair<int, int>> candidates;
     for (int position : t_positions_)

@@ -5,7 +5,6 @@
 #include "engine/gadgets.hpp"
 #include "engine/kernel.hpp"
 #include "engine/order.hpp"
-#include "engine/tuning.hpp"
 
 namespace spidernest {
 
@@ -132,7 +131,7 @@ std::vector<Improvement> walk(RotationList list, std::uint64_t seed, int reach, 
     std::vector<Improvement> improvements;
     while (list.t_count() >= 7 && !budget.exhausted()) {
         const RotationList segment = walker.segment_of(list);
-        Improvement steps = walker.excursion(segment, reach << walker.random().below(std::size_t(KNOB("REACHES", 4))));
+        Improvement steps = walker.excursion(segment, reach << walker.random().below(4));
         if (steps.empty()) continue;
         improvements.push_back(pruned(segment, std::move(steps), budget));
         if (!apply_all(list, improvements.back())) throw std::logic_error("a segment's steps failed");
