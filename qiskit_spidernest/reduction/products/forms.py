@@ -1,8 +1,6 @@
-"""A region's signature as a few plain rows and a sum of CCZs, in a basis that keeps it short."""
+"""The cubic signature of a gadget matrix: its terms, a basis with few, and what is no CCZ."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,55 +12,34 @@ from qiskit_spidernest.deadline import Deadline
 
 Triples = NDArray[np.int32]
 
-MOST_TERMS = 4_000_000
+_MOST_TERMS = 4_000_000
 _SAMPLED_ROWS = 8192
 
 
-@dataclass(frozen=True)
-class CubicForm:
-    """A gadget matrix in a basis of its own.
-
-    Attributes:
-        basis: A row for each new coordinate, in the old coordinates.
-        rows: Rows whose signature is that of the CCZs.
-        terms: The coordinates of each CCZ.
-        remainder: The rows that no sum of CCZs can replace.
-    """
-
-    basis: Bits
-    rows: Bits
-    terms: Triples
-    remainder: Bits
+def solution(matrix: Bits, target: Bits) -> Bits:
+    """Solve a linear system that is solvable by construction."""
+    result = gf2.solve(matrix, target)
+    assert result is not None
+    return result
 
 
-def cubic_form(matrix: Bits, rng: np.random.Generator, deadline: Deadline) -> CubicForm | None:
-    """Split a matrix of full column rank, or return None if it is far from a sum of CCZs."""
-    # A CCZ adds nothing to the Gram matrix, and any other row adds at most 1 to its rank.
-    if 4 * gf2.rank(gf2.multiply(matrix.T, matrix)) > len(matrix):
-        return None
-    identity = np.eye(matrix.shape[1], dtype=np.uint8)
-    change = _light_columns(matrix, rng, deadline)
-    basis = gf2.solve(change, identity)
-    if basis is None or deadline.expired:
-        return None
-    rows = gf2.multiply(matrix, change)
-    remainder = _remainder(rows)
-    rows = np.vstack([rows, remainder])
-    terms = odd_triples(rows, MOST_TERMS)
-    return None if terms is None else CubicForm(basis, rows, terms, remainder)
+def inverse(matrix: Bits) -> Bits:
+    """The inverse of a matrix that is invertible by construction."""
+    return solution(matrix, np.eye(len(matrix), dtype=np.uint8))
 
 
-def odd_triples(rows: Bits, most: int) -> Triples | None:
-    """The monomials of a signature, or None if there are more than `most`."""
-    return _flips.odd_triples(np.ascontiguousarray(rows), most)
+def cubic_terms(rows: Bits) -> Triples | None:
+    """The triples of distinct columns whose product has odd weight; None if they are legion."""
+    terms = _flips.odd_triples(np.ascontiguousarray(rows), _MOST_TERMS)
+    return None if terms is None else terms[terms[:, 0] != terms[:, 1]]
 
 
 def same_signature(first: Bits, second: Bits) -> bool:
     """Whether two matrices differ by a semi-triorthogonal one."""
-    return odd_triples(np.vstack([first, second]), 0) is not None
+    return _flips.odd_triples(np.ascontiguousarray(np.vstack([first, second])), 0) is not None
 
 
-def _light_columns(matrix: Bits, rng: np.random.Generator, deadline: Deadline) -> Bits:
+def light_columns(matrix: Bits, rng: np.random.Generator, deadline: Deadline) -> Bits:
     """An invertible G for which `matrix @ G` has few ones.
 
     A circuit's own wires each meet few gates, so they show as light sums of columns.
@@ -81,13 +58,14 @@ def _light_columns(matrix: Bits, rng: np.random.Generator, deadline: Deadline) -
         pool = pool[gf2.independent_rows(pool[:, :width])]
         best = _flips.lighten(pool, deadline.seconds_left, deadline.flag)
         order = rng.permutation(order)
-    change = gf2.solve(matrix[spanning], best[:, :width].T)
-    assert change is not None
-    return change
+    return solution(matrix[spanning], best[:, :width].T)
 
 
-def _remainder(rows: Bits) -> Bits:
-    """Few rows with the same Gram matrix: where possible, the stray gates themselves."""
+def stray_rows(rows: Bits) -> Bits:
+    """Few rows whose removal leaves a sum of CCZs: where possible, the stray gates themselves.
+
+    These are the rows with the same Gram matrix, to which a CCZ adds nothing.
+    """
     gram = gf2.multiply(rows.T, rows)
     if not gram.any():
         return rows[:0]
@@ -95,8 +73,7 @@ def _remainder(rows: Bits) -> Bits:
     by_weight = rows[np.argsort(rows.sum(axis=1), kind="stable")]
     candidates = np.vstack([np.eye(len(gram), dtype=np.uint8), by_weight])
     candidates = candidates[~gf2.multiply(candidates, gf2.null_space(gram).T).any(axis=1)]
-    preimages = gf2.solve(gram, candidates.T)
-    assert preimages is not None
+    preimages = solution(gram, candidates.T)
     # Taking out r = Gx lowers the rank of G when r.x = 1, and spares the others with r.x = 0.
     usable = (candidates & preimages.T).sum(axis=1) % 2 == 1
     found = []

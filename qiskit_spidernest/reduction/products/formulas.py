@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,13 +11,14 @@ import numpy as np
 from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.reduction.kernel import reduce_matrix
+from qiskit_spidernest.reduction.products.forms import solution
 from qiskit_spidernest.reduction.products.places import (
     HIGHEST_DEGREE,
     choose_places,
     tower_coordinates,
 )
 from qiskit_spidernest.reduction.products.points import as_points, as_rows, ccz_blocks, chain
-from qiskit_spidernest.reduction.products.recognition import Product
+from qiskit_spidernest.reduction.products.multiplication import Product
 from qiskit_spidernest.reduction.products.rings import (
     Ring,
     X,
@@ -28,6 +30,10 @@ from qiskit_spidernest.reduction.products.rings import (
 )
 from qiskit_spidernest.reduction.products.symmetry import scramble, symmetric_points, trace_form
 
+_LARGEST_SCHOOLBOOK = 3
+_LARGEST_SYMMETRIC = 6  # that search lists all 8^degree points
+_NOISE = 1.3
+
 
 @dataclass(frozen=True)
 class _Part:
@@ -38,57 +44,64 @@ class _Part:
     right: Bits
 
 
-@dataclass(frozen=True)
-class Formulas:
-    """Builds formulas. A `thorough` one spends about a second, once, on the small rings."""
+def product_blocks(
+    product: Product, rng: np.random.Generator | None = None, highest: int = HIGHEST_DEGREE
+) -> list[list[int]]:
+    """Even sets of points that add up to a product.
 
-    thorough: bool
+    Args:
+        product: What to compute.
+        rng: Draws one of the cheap formulas, where without it the cheapest is taken.
+        highest: The largest degree of a ring to evaluate in.
+    """
 
-    def blocks(self, product: Product, rng: np.random.Generator | None = None) -> list[list[int]]:
-        """Even sets that add up to the product: the cheapest, or with `rng` a random cheap one."""
-        return self._blocks(product, HIGHEST_DEGREE, rng)
+    @cache
+    def cost(ring: Ring) -> float:
+        # Two points of each block cancel when the blocks are chained.
+        return (len(_ring_points(ring)) - 2) * (1.0 if rng is None else rng.uniform(1, _NOISE))
 
-    def _blocks(
-        self, product: Product, highest: int, rng: np.random.Generator | None
-    ) -> list[list[int]]:
-        parts = self._split(product, highest, rng)
-        blocks = []
-        for part, outputs in zip(parts, _interpolate(product, parts), strict=True):
-            left = gf2.multiply(part.left.T, product.left)
-            parities = np.vstack([left, gf2.multiply(part.right.T, product.right), outputs])
-            if rng is not None:
-                parities = scramble(part.ring, parities, rng)
-            blocks.append(to_integers(gf2.multiply(_ring_points(part.ring, self), parities)))
-        return blocks
+    options = [*_by_factors(product), *_by_places(product, highest, cost, rng)]
+    parts = min(options, key=lambda parts: sum(cost(part.ring) for part in parts))
+    blocks = []
+    for part, outputs in zip(parts, _interpolate(product, parts), strict=True):
+        left = gf2.multiply(part.left.T, product.left)
+        parities = np.vstack([left, gf2.multiply(part.right.T, product.right), outputs])
+        if rng is not None:
+            parities = scramble(part.ring, parities, rng)
+        blocks.append(to_integers(gf2.multiply(_ring_points(part.ring), parities)))
+    return blocks
 
-    def _split(
-        self, product: Product, highest: int, rng: np.random.Generator | None
-    ) -> list[_Part]:
-        @cache
-        def cost(ring: Ring) -> float:
-            noise = 1.0 if rng is None else rng.uniform(1, 1.3)
-            return noise * (len(_ring_points(ring, self)) - 2)
 
-        n, m, _ = product.tensor.shape
-        ring = product.ring
-        options = []
-        bases = [1]
-        if ring is not None and is_field(ring):
-            bases += [base for base in range(2, highest + 1) if n % base == 0]
-        elif ring is not None and len(factors := coprime_parts(ring.modulus)) > 1:
-            rings = [Ring(power) for _, power in factors]
-            residues = [to_bits((r.times(1, 1 << i) for i in range(n)), r.degree) for r in rings]
-            options.append([_Part(r, map_, map_) for r, map_ in zip(rings, residues, strict=True)])
-        for base in bases:
-            places = choose_places(base, (n + m) // base - 1, min(highest, max(n, m)), cost, rng)
-            if places is None:
-                continue
-            maps = [[place.evaluation(base, size // base) for place in places] for size in (n, m)]
-            if ring is not None and base > 1:
-                tower = tower_coordinates(ring, base)
-                maps = [[gf2.multiply(tower, evaluation) for evaluation in maps[0]]] * 2
-            options.append([_Part(p.ring, *pair) for p, *pair in zip(places, *maps, strict=True)])
-        return min(options, key=lambda parts: sum(cost(part.ring) for part in parts))
+def _by_factors(product: Product) -> Iterator[list[_Part]]:
+    """The Chinese remainder theorem, if the modulus has several coprime parts."""
+    if product.ring is not None and len(factors := coprime_parts(product.ring.modulus)) > 1:
+        rings = [Ring(power) for _, power in factors]
+        residues = [to_bits(ring.powers(X, product.ring.degree), ring.degree) for ring in rings]
+        yield [_Part(ring, residue, residue) for ring, residue in zip(rings, residues, strict=True)]
+
+
+def _by_places(
+    product: Product, highest: int, cost: Callable[[Ring], float], rng: np.random.Generator | None
+) -> Iterator[list[_Part]]:
+    """Evaluation over GF(2) and, in a field, over each small subfield."""
+    n, m, _ = product.tensor.shape
+    highest = min(highest, max(n, m))
+    for base in range(1, highest + 1):
+        if base == 1:
+            left, right = np.eye(n, dtype=np.uint8), np.eye(m, dtype=np.uint8)
+        elif product.ring is not None and n % base == 0 and is_field(product.ring):
+            left = right = tower_coordinates(product.ring, base)
+        else:
+            continue
+        if places := choose_places(base, (n + m) // base - 1, highest, cost, rng):
+            yield [
+                _Part(
+                    place.ring,
+                    gf2.multiply(left, place.evaluation(base, n // base)),
+                    gf2.multiply(right, place.evaluation(base, m // base)),
+                )
+                for place in places
+            ]
 
 
 def _interpolate(product: Product, parts: list[_Part]) -> list[Bits]:
@@ -99,31 +112,22 @@ def _interpolate(product: Product, parts: list[_Part]) -> list[Bits]:
         size = part.ring.degree
         half = gf2.multiply(part.left, trace_form(part.ring).reshape(size, -1))
         values.append(gf2.multiply(part.right, half.reshape(n, size, size)).reshape(n * m, size))
-    weights = gf2.solve(np.hstack(values), product.tensor.reshape(n * m, -1))
-    assert weights is not None, "the places determine the product"
+    weights = solution(np.hstack(values), product.tensor.reshape(n * m, -1))
     ends = np.cumsum([part.ring.degree for part in parts])
     return np.split(gf2.multiply(weights, product.outputs), ends[:-1])
 
 
 @cache
-def _ring_points(ring: Ring, formulas: Formulas) -> Bits:
+def _ring_points(ring: Ring) -> Bits:
     """An even set of points for the trace form of a ring."""
-    size, tensor = ring.degree, trace_form(ring)
-    if size <= 3:
-        outputs = to_integers(tensor.reshape(-1, size))
-        pairs = np.ndindex(size, size)
-        terms = [
-            (1 << i, 1 << size + j, c << 2 * size)
-            for (i, j), c in zip(pairs, outputs, strict=True)
-            if c
-        ]
-        points = chain(ccz_blocks(terms))
+    size = ring.degree
+    product = Product(trace_form(ring), *np.split(np.eye(3 * size, dtype=np.uint8), 3), ring)
+    if size <= _LARGEST_SCHOOLBOOK:
+        points = chain(ccz_blocks(product.schoolbook()))
     else:
-        product = Product(tensor, *np.split(np.eye(3 * size, dtype=np.uint8), 3), ring)
-        points = chain(formulas._blocks(product, min(size - 1, HIGHEST_DEGREE), None))
+        points = chain(product_blocks(product, highest=min(size - 1, HIGHEST_DEGREE)))
+    if 1 < size <= _LARGEST_SYMMETRIC and ring == field(size):
+        points = symmetric_points(ring, points)
     if size <= HIGHEST_DEGREE:
-        if 1 < size <= (6 if formulas.thorough else 4) and ring == field(size):
-            points = symmetric_points(ring, points)
-        work = 100_000_000 if formulas.thorough and size == 5 else None
-        points = as_points(reduce_matrix(as_rows(points, 3 * size), work=work))
+        points = as_points(reduce_matrix(as_rows(points, 3 * size)))
     return to_bits(points, 3 * size)

@@ -12,8 +12,8 @@ from functools import cache
 
 import numpy as np
 
-from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
+from qiskit_spidernest.reduction.products.forms import inverse
 from qiskit_spidernest.reduction.products.rings import Ring, X, field, to_bits
 
 HIGHEST_DEGREE = 10
@@ -39,9 +39,7 @@ class Place:
 def tower_coordinates(ring: Ring, base: int) -> Bits:
     """Row i writes x^i as a polynomial over the subfield GF(2^base)."""
     monomials = _monomials(ring, base, ring.powers(X, ring.degree // base))
-    inverse = gf2.solve(to_bits(monomials, ring.degree), np.eye(ring.degree, dtype=np.uint8))
-    assert inverse is not None
-    return inverse
+    return inverse(to_bits(monomials, ring.degree))
 
 
 def _monomials(ring: Ring, base: int, powers: list[int]) -> list[int]:

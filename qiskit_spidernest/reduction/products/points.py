@@ -39,7 +39,7 @@ def ccz_blocks(terms: list[Term]) -> list[list[int]]:
     """An even set of at most 4k + 4 points for each group of k CCZs that share a parity."""
     sharers: dict[int, set[int]] = defaultdict(set)
     for index, term in enumerate(terms):
-        for parity in _span(term):
+        for parity in span_of(term):
             sharers[parity].add(index)
     queue = sorted((-len(group), p.bit_count(), p) for p, group in sharers.items())
     blocks = []
@@ -49,14 +49,15 @@ def ccz_blocks(terms: list[Term]) -> list[list[int]]:
         if len(group) == -size:
             blocks.append(_controlled_block(shared, [terms[index] for index in group]))
             for index in group:
-                for parity in _span(terms[index]):
+                for parity in span_of(terms[index]):
                     sharers[parity].discard(index)
         elif group:
             heapq.heappush(queue, (-len(group), weight, shared))
     return blocks
 
 
-def _span(term: Term) -> tuple[int, ...]:
+def span_of(term: Term) -> tuple[int, ...]:
+    """The seven gadgets of a CCZ."""
     a, b, c = term
     return a, b, c, a ^ b, a ^ c, b ^ c, a ^ b ^ c
 

@@ -9,49 +9,94 @@ from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.kernel import reduce_matrix
-from qiskit_spidernest.reduction.products.forms import cubic_form, same_signature
-from qiskit_spidernest.reduction.products.formulas import Formulas
+from qiskit_spidernest.reduction.products.forms import inverse, light_columns, same_signature
+from qiskit_spidernest.reduction.products.formulas import product_blocks
 from qiskit_spidernest.reduction.products.points import as_rows, ccz_blocks, chain, terms_of
-from qiskit_spidernest.reduction.products.recognition import find_products
-from qiskit_spidernest.reduction.products.rings import to_integers
+from qiskit_spidernest.reduction.products.readings import Reading, readings
 
 _MOST_COLUMNS = 768
-_ROUNDS = 8
+_MOST_ROUNDS = 8
+_WORK_PER_ROUND = 20_000_000  # besides the kernel's
 
 
 def product_rewrites(matrix: Bits, *, seed: int, work: int, deadline: Deadline) -> list[Bits]:
-    """Return matrices with fewer rows and the same signature, shortest first."""
-    height, width = matrix.shape
-    if not 6 <= width <= _MOST_COLUMNS or height < 3 * width or deadline.expired:
+    """Return matrices with fewer rows and the same signature, shortest first.
+
+    Args:
+        matrix: A region's gadgets as distinct rows, with full column rank, in any basis.
+        seed: The same seed and work give the same result.
+        work: About how many nanoseconds to search for, after the first formula is built.
+        deadline: When to give up, or to return the best so far.
+
+    Returns:
+        Nothing if the matrix is far from a sum of CCZs, or if no shorter sum was found.
+    """
+    if deadline.expired or not _may_be_cczs(matrix):
         return []
     rng = np.random.default_rng(seed)
-    form = cubic_form(matrix, rng, deadline)
-    if form is None:
+    change = light_columns(matrix, rng, deadline)
+    if deadline.expired:
         return []
-    products, terms = find_products(form, rng)
-    if len(terms) > 4 * height:
-        return []
-    formulas = Formulas(thorough=work >= 500_000_000 or height >= 2000)
+    found = [
+        reading
+        for reading in readings(gf2.multiply(matrix, change), rng, deadline)
+        if len(reading.terms) <= 2 * len(matrix)
+    ]
+    rewrites = []
+    for reading in found:
+        search = _Search(reading, matrix.shape[1], rng, deadline)
+        rows = search.run(work // len(found), len(matrix))
+        if len(rows) < len(matrix):
+            rewrites.append(gf2.multiply(rows, inverse(change)))
+    # Flips and orbits compare hashes, so only this makes the results certain.
+    return sorted((rows for rows in rewrites if same_signature(matrix, rows)), key=len)
 
-    def walk(factors: Bits, share: int, mixing: bool) -> Bits:
-        seed = int(rng.integers(2**63))
-        return _flips.walk_flips(factors, mixing, seed, share, deadline.seconds_left, deadline.flag)
 
-    fused = walk(np.eye(width, dtype=np.uint8)[terms.ravel()], 0, False)
-    factors = walk(fused, work // 100, False)
-    if not products and len(factors) == len(fused):
-        return []
-    found = []
-    share = work // _ROUNDS // 2
-    for attempt in range(_ROUNDS if height < 2000 else 1):
-        factors = walk(factors, share, attempt % 2 == 1)
-        blocks = [b for p in products for b in formulas.blocks(p, rng if attempt else None)]
-        blocks += ccz_blocks(terms_of(factors))
-        rows = as_rows(chain(blocks, to_integers(form.remainder)), width)
-        found.append(
-            reduce_matrix(rows, seed=int(rng.integers(2**63)), work=share, deadline=deadline)
-        )
-        if deadline.expired:
-            break
-    best = gf2.multiply(min(found, key=len), form.basis)
-    return [best] if len(best) < height and same_signature(matrix, best) else []
+def _may_be_cczs(matrix: Bits) -> bool:
+    """Whether there are many rows to a column, and most could come from CCZs."""
+    height, width = matrix.shape
+    if not 6 <= width <= _MOST_COLUMNS or height < 3 * width:
+        return False
+    # A CCZ adds nothing to the Gram matrix, and any other row adds at most 1 to its rank.
+    return 4 * gf2.rank(gf2.multiply(matrix.T, matrix)) <= height
+
+
+class _Search:
+    """Draws formulas for the products, walks among the other CCZs, and lets the kernel judge."""
+
+    def __init__(
+        self, reading: Reading, width: int, rng: np.random.Generator, deadline: Deadline
+    ) -> None:
+        self._reading, self._width, self._rng, self._deadline = reading, width, rng, deadline
+        self._factors = np.eye(width, dtype=np.uint8)[reading.terms.ravel()]
+
+    def run(self, work: int, height: int) -> Bits:
+        """The fewest rows found. The search ends at once unless it starts below `height`."""
+        self._walk(work // 32, mixing=False)
+        best = first = self._rows(None)
+        if len(first) >= height:
+            return first
+        # A descent of the kernel on such rows takes about this long.
+        rounds = min(_MOST_ROUNDS, work // (_WORK_PER_ROUND + len(first) ** 4 // 50))
+        for round_ in range(rounds):
+            if self._deadline.expired:
+                break
+            share = work // rounds // (2 if len(self._factors) else 1)
+            self._walk(share, mixing=round_ % 2 == 1)
+            start = self._rows(self._rng if round_ else None)
+            reduced = reduce_matrix(start, seed=self._seed(), work=share, deadline=self._deadline)
+            best = min(best, reduced, key=len)
+        return best
+
+    def _seed(self) -> int:
+        return int(self._rng.integers(2**63))
+
+    def _walk(self, work: int, *, mixing: bool) -> None:
+        work = min(work, 1000 * len(self._factors) ** 4)  # a few CCZs are soon exhausted
+        seconds, flag = self._deadline.seconds_left, self._deadline.flag
+        self._factors = _flips.walk_flips(self._factors, mixing, self._seed(), work, seconds, flag)
+
+    def _rows(self, rng: np.random.Generator | None) -> Bits:
+        blocks = [b for product in self._reading.products for b in product_blocks(product, rng)]
+        blocks += ccz_blocks(terms_of(self._factors))
+        return as_rows(chain(blocks, self._reading.remainder), self._width)

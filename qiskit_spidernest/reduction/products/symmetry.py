@@ -8,6 +8,7 @@ of orbits far easier to find than a short set of points.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -19,6 +20,7 @@ from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.reduction.products.rings import Ring, X, is_field, to_bits, to_integers
 
 _WORK_PER_GROUP = 1_000_000
+_MOST_ORBITS = 2500
 
 
 @cache
@@ -53,18 +55,35 @@ def symmetric_points(ring: Ring, known: list[int]) -> list[int]:
 
 
 def _groups(ring: Ring) -> Iterator[list[Bits]]:
-    """A scaling by three roots of unity whose product is 1, with squaring or a rotation."""
+    """A scaling by three roots of unity whose product is 1, with squaring, a rotation or both."""
     size, units = ring.degree, 2**ring.degree - 1
     identity = np.eye(3, dtype=np.uint8)
     squaring = np.kron(identity, to_bits(ring.powers(ring.times(X, X), size), size))
     rotation = np.roll(np.eye(3 * size, dtype=np.uint8), size, axis=1)
+    twists = [
+        (squaring, size),
+        (rotation, 3),
+        (gf2.multiply(rotation, squaring), math.lcm(size, 3)),
+    ]
     for order in (order for order in range(1, units + 1) if units % order == 0):
         roots = ring.powers(ring.power(X, units // order), order)
-        for exponent in range((order + 1) // 2):
-            scaling = np.zeros_like(rotation)
-            for axis, power in enumerate([1, exponent, -1 - exponent]):
-                scaling |= np.kron(np.diag(identity[axis]), ring.scaling(roots[power % order]))
-            yield [scaling, squaring]
-            if order < 2 * size:
-                yield [scaling, rotation]
-                yield [scaling, gf2.multiply(rotation, squaring)]
+        for exponents in _exponents(order):
+            scaling = sum(
+                np.kron(np.diag(axis), ring.scaling(roots[exponent]))
+                for axis, exponent in zip(identity, exponents, strict=True)
+            )
+            for twist, twist_order in twists:
+                few_orbits = 8**size <= _MOST_ORBITS * order * twist_order
+                # Rotating a scaling of large order only makes orbits too long to use.
+                if few_orbits and (twist is squaring or order <= size + 1):
+                    yield [np.asarray(scaling), twist]
+
+
+def _exponents(order: int) -> list[tuple[int, ...]]:
+    """The triples (1, a, -1 - a), but one for each group that they generate, up to order."""
+
+    def representative(triple: tuple[int, ...]) -> tuple[int, ...]:
+        powers = (k for k in range(1, order + 1) if math.gcd(k, order) == 1)
+        return min(tuple(sorted(k * exponent % order for exponent in triple)) for k in powers)
+
+    return sorted({representative((1, a, -1 - a)) for a in range(order)})

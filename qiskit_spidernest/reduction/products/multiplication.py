@@ -1,0 +1,147 @@
+"""Recognising a bilinear map as the multiplication of two polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_spidernest.algebra import gf2
+from qiskit_spidernest.algebra.gf2 import Bits
+from qiskit_spidernest.reduction.products.forms import Triples
+from qiskit_spidernest.reduction.products.points import Term
+from qiskit_spidernest.reduction.products.rings import Ring, to_integers
+
+_WIRES_TRIED, _SUMS_TRIED = 8, 24
+
+
+@dataclass(frozen=True)
+class Product:
+    """The sum of the CCZs `left[i] * right[j] * outputs[k]` for which `tensor[i, j, k]` is 1.
+
+    Attributes:
+        tensor: Once the product is recognised, it depends only on i + j and k.
+        left: The parities that are the coefficients of one polynomial, lowest first.
+        right: Those of the other.
+        outputs: The parities that the product is added to.
+        ring: The ring, if only the product's remainder in it matters.
+    """
+
+    tensor: Bits
+    left: Bits
+    right: Bits
+    outputs: Bits
+    ring: Ring | None = None
+
+    def schoolbook(self) -> list[Term]:
+        """A CCZ for each pair of coefficients."""
+        targets = gf2.multiply(self.tensor.reshape(-1, len(self.outputs)), self.outputs)
+        pairs = ((a, b) for a in to_integers(self.left) for b in to_integers(self.right))
+        return [(a, b, c) for (a, b), c in zip(pairs, to_integers(targets), strict=True) if c]
+
+
+def bilinear_map(terms: Triples, parities: Bits) -> Product:
+    """The map whose terms list an index into `parities` for left, right and output."""
+    used, places = zip(*(np.unique(axis, return_inverse=True) for axis in terms.T), strict=True)
+    tensor = np.zeros([len(indices) for indices in used], dtype=np.uint8)
+    tensor[places] = 1
+    left, right, outputs = (parities[indices] for indices in used)
+    # Outputs that only ever change together count as one.
+    mixing, independent = gf2.row_reduce(tensor.reshape(-1, len(outputs)))
+    return Product(tensor[:, :, independent], left, right, gf2.multiply(mixing, outputs))
+
+
+def as_multiplication(bilinear: Product, rng: np.random.Generator) -> Product | None:
+    """The same map in bases that show it to multiply polynomials, if it does."""
+    n, m, outputs = bilinear.tensor.shape
+    if min(n, m) < 2 or outputs >= n + m:
+        return None
+    ordered = _in_order_of_degree(bilinear)
+    if n == m == outputs:
+        return _in_a_ring(ordered or bilinear, rng) or ordered
+    return ordered
+
+
+def _is_hankel(table: NDArray[np.generic]) -> bool:
+    return np.array_equal(table[1:, :-1], table[:-1, 1:])
+
+
+def _in_order_of_degree(bilinear: Product) -> Product | None:
+    """Permute the coefficients so that the target of a pair depends only on i + j."""
+    n, m, outputs = bilinear.tensor.shape
+    names: dict[int, int] = {}
+    targets = to_integers(bilinear.tensor.reshape(-1, outputs))
+    labels = np.array([names.setdefault(target, len(names)) for target in targets]).reshape(n, m)
+    occurrences = np.bincount(labels.ravel())
+    # Degree 0 has one pair and degree 1 has two. From there each degree names the next.
+    for top, edge in np.argwhere(occurrences[labels] == 1)[:2].tolist():
+        for second in np.flatnonzero(occurrences[labels[top]] == 2)[:2].tolist():
+            rows = _succession(top, labels[:, second].tolist(), labels[:, edge].tolist())
+            if len(rows) != n:
+                continue
+            columns = _succession(edge, labels[rows[1]].tolist(), labels[top].tolist())
+            if len(columns) == m and _is_hankel(labels[rows][:, columns]):
+                left, right = bilinear.left[rows], bilinear.right[columns]
+                tensor = bilinear.tensor[rows][:, columns]
+                return replace(bilinear, tensor=tensor, left=left, right=right)
+    return None
+
+
+def _succession(first: int, shifted: list[int], plain: list[int]) -> list[int]:
+    """Distinct indices from `first` on, such that `shifted` of each is `plain` of the next."""
+    unused = {label: index for index, label in enumerate(plain) if index != first}
+    order = [first]
+    while shifted[order[-1]] in unused:
+        order.append(unused.pop(shifted[order[-1]]))
+    return order
+
+
+def _in_a_ring(bilinear: Product, rng: np.random.Generator) -> Product | None:
+    """Recognise multiplication in GF(2)[x]/(f), whatever the three bases.
+
+    Fixing the left factor gives a matrix. One of these, divided by an invertible one, multiplies
+    the right factor by some x, and if x generates the ring its powers are the basis we want.
+    """
+    tensor = bilinear.tensor
+    size = len(tensor)
+    identity = np.eye(size, dtype=np.uint8)
+    # Wires come first, as they give lighter gadgets than random sums do.
+    sums = rng.integers(2, size=(_SUMS_TRIED, size), dtype=np.uint8)
+    elements = np.vstack([identity[:_WIRES_TRIED], sums])
+    slices = gf2.multiply(elements, tensor.reshape(size, -1)).reshape(-1, size, size)
+    inverses = (gf2.solve(matrix, identity) for matrix in slices)
+    if (divisor := next((matrix for matrix in inverses if matrix is not None), None)) is None:
+        return None
+    for powers, to_right in _power_bases(gf2.multiply(slices, divisor), elements):
+        # The left factor's coefficients are read from its product with one.
+        times_one = gf2.multiply(powers[0], tensor)
+        to_left = gf2.multiply(gf2.multiply(times_one, divisor), to_right)
+        if (from_left := gf2.solve(to_left, identity)) is None:
+            return None
+        table = gf2.multiply(from_left, tensor.reshape(size, -1)).reshape(tensor.shape)
+        table = gf2.multiply(powers[:-1], table)
+        if not _is_hankel(table):
+            return None
+        ring = Ring(1 << size | to_integers(gf2.multiply(powers[-1:], to_right))[0])
+        left = gf2.multiply(to_left.T, bilinear.left)
+        return Product(
+            table, left, gf2.multiply(to_right.T, bilinear.right), bilinear.outputs, ring
+        )
+    return None
+
+
+def _power_bases(steps: Bits, elements: Bits) -> Iterator[tuple[Bits, Bits]]:
+    """Sequences v, vS ... vS^n whose first n make a basis, each with that basis' inverse."""
+    identity = np.eye(steps.shape[1], dtype=np.uint8)
+    if not np.array_equal(gf2.multiply(steps[-1], steps[-2]), gf2.multiply(steps[-2], steps[-1])):
+        return
+    for index, step in enumerate(steps):
+        for one in (elements[0], elements[-1 - index % _SUMS_TRIED], elements[index]):
+            images = [one]
+            for _ in step:
+                images.append(gf2.multiply(images[-1], step))
+            powers = np.array(images)
+            if (inverse := gf2.solve(powers[:-1], identity)) is not None:
+                yield powers, inverse

@@ -1,0 +1,159 @@
+"""Ways to read a gadget matrix as products of polynomials, other CCZs and plain rows."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from qiskit_spidernest.algebra import gf2
+from qiskit_spidernest.algebra.gf2 import Bits
+from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.reduction.products.forms import Triples, cubic_terms, inverse, stray_rows
+from qiskit_spidernest.reduction.products.multiplication import (
+    Product,
+    as_multiplication,
+    bilinear_map,
+)
+from qiskit_spidernest.reduction.products.points import span_of
+from qiskit_spidernest.reduction.products.rings import to_integers
+
+_CONTRACTIONS_TRIED = 24
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Three parts whose signatures add up to that of a matrix.
+
+    Attributes:
+        products: The multiplications.
+        terms: The three columns of each other CCZ.
+        remainder: The rows that are kept as they are.
+    """
+
+    products: list[Product]
+    terms: Triples
+    remainder: list[int]
+
+
+def readings(rows: Bits, rng: np.random.Generator, deadline: Deadline) -> Iterator[Reading]:
+    """Read a matrix whose columns are the circuit's wires, as far as those are known."""
+    wires = np.eye(rows.shape[1], dtype=np.uint8)
+    strays = stray_rows(rows)
+    cczs = np.vstack([rows, strays])
+    if (terms := cubic_terms(cczs)) is not None:
+        products, loose = [], [terms[:0]]
+        for part in _components(terms, [0, 1, 2]):
+            if deadline.expired:
+                return
+            found, rest = _registers_in_sight(part, wires, rng)
+            if 2 * len(rest) > len(part) and (hidden := _hidden_product(cczs, part, rng)):
+                found, rest = [(hidden, hidden)], part[:0]
+            products += [product for _, product in found]
+            loose.append(rest)
+        rest = np.vstack(loose)
+        yield Reading(products, rest, to_integers(strays))
+        if products and not len(rest):
+            return
+
+    # A region can lack many rows of its product, or hold many of the next one's. Those lie on
+    # two registers only, so the product still shows, and what is left over stays as rows.
+    if len(strays) and not deadline.expired and (terms := cubic_terms(rows)) is not None:
+        parts = _components(terms, [0, 1, 2])
+        found = [pair for part in parts for pair in _registers_in_sight(part, wires, rng)[0]]
+        counts = Counter(to_integers(rows))
+        for bilinear, _ in found:
+            counts.update(point for term in bilinear.schoolbook() for point in span_of(term))
+        remainder = [point for point, count in counts.items() if count % 2]
+        if found:
+            yield Reading([product for _, product in found], terms[:0], remainder)
+
+
+def _components(terms: Triples, linking: list[int]) -> list[Triples]:
+    """The classes of terms that are connected through their factors in the positions `linking`."""
+    links = np.zeros((terms.max(initial=0) + 1,) * 2, dtype=bool)
+    links[terms[:, linking[:1]], terms[:, linking[1:]]] = True
+    graph = nx.Graph()
+    graph.add_edges_from(np.argwhere(links).tolist())
+    parts = nx.connected_components(graph)
+    return [terms[np.isin(terms[:, linking[0]], list(part))] for part in parts]
+
+
+def _registers_in_sight(
+    terms: Triples, wires: Bits, rng: np.random.Generator
+) -> tuple[list[tuple[Product, Product]], Triples]:
+    """Products between groups of wires, each as written and as recognised, and the other terms."""
+    colours = _three_colours(terms)
+    terms = np.take_along_axis(terms, np.argsort(colours, axis=1), axis=1)
+    is_bilinear = (np.sort(colours, axis=1) == (0, 1, 2)).all(axis=1)
+    best: tuple[list[tuple[Product, Product]], Triples] = [], terms
+    # Any colour may be the output, which several products may share.
+    for turn in range(3):
+        found, loose = [], [terms[~is_bilinear]]
+        for part in _components(np.roll(terms[is_bilinear], turn, axis=1), [0, 1]):
+            if _is_dense(part):
+                bilinear = bilinear_map(part, wires)
+                if product := as_multiplication(bilinear, rng):
+                    found.append((bilinear, product))
+                    continue
+            loose.append(np.roll(part, -turn, axis=1))
+        if sum(map(len, loose)) < len(best[1]):
+            best = found, np.vstack(loose)
+        if len(loose) == 1:
+            break
+    return best
+
+
+def _is_dense(terms: Triples) -> bool:
+    """Whether most left factors meet most right factors, as even in a truncated product."""
+    return len(terms) > 3 and 2 * len(terms) > len(set(terms[:, 0])) * len(set(terms[:, 1]))
+
+
+def _three_colours(terms: Triples) -> Triples:
+    """The colour of each entry, such that most terms have a wire of each colour."""
+    wires, entries = np.unique(terms, return_inverse=True)
+    entries = entries.reshape(terms.shape)
+    shared = np.zeros((len(wires), len(wires)), dtype=np.int64)
+    np.add.at(shared, (entries, np.roll(entries, 1, axis=1)), 1)
+    shared += shared.T
+    clashes = np.zeros((len(wires), 3), dtype=np.int64)
+    colours = np.full(len(wires), -1, dtype=np.int32)
+    degrees = shared.sum(axis=1)
+    for _ in wires:
+        # Next is the wire whose best colour is the clearest choice.
+        ranked = np.sort(clashes, axis=1)
+        chosen = np.lexsort((degrees, ranked[:, 2], ranked[:, 1] - ranked[:, 0], colours < 0))[-1]
+        colours[chosen] = clashes[chosen].argmin()
+        clashes[:, colours[chosen]] += shared[chosen]
+    return colours[entries]
+
+
+def _hidden_product(rows: Bits, terms: Triples, rng: np.random.Generator) -> Product | None:
+    """Recognise a component as a ring product from its signature alone.
+
+    That form is a 3 by 3 determinant over the ring, so contracting it with a vector leaves as
+    kernel that vector's multiples, and any three independent such lines serve as registers.
+    """
+    columns = np.unique(terms)
+    width, size = len(columns), len(columns) // 3
+    if width % 3 or size < 2 or 2 * len(terms) < size**2:
+        return None
+    wires, rows = np.eye(rows.shape[1], dtype=np.uint8)[columns], rows[:, columns]
+    registers = rows[:0]
+    for vector in rng.integers(2, size=(_CONTRACTIONS_TRIED, width), dtype=np.uint8):
+        met = rows[gf2.multiply(rows, vector) == 1]
+        line = gf2.null_space(gf2.multiply(met.T, met))
+        if len(line) < size:
+            return None
+        if len(line) == size and gf2.rank(np.vstack([registers, line])) == len(registers) + size:
+            registers = np.vstack([registers, line])
+        if len(registers) == width:
+            aligned = cubic_terms(gf2.multiply(rows, registers.T))
+            if aligned is None or (aligned // size != (0, 1, 2)).any():
+                return None
+            parities = gf2.multiply(inverse(registers.T), wires)
+            return as_multiplication(bilinear_map(aligned, parities), rng)
+    return None
