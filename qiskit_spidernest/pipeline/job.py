@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from qiskit_spidernest.deadline import Deadline
@@ -61,6 +61,13 @@ class Job:
     executor_capacity: int
     tracker: Tracker
     share: float = 1.0
+
+    def part(self, of_whole: float, of_rest: float) -> Job:
+        """The job for a piece of the work that is these fractions of it, and of what is left."""
+        deadline = self.deadline
+        if self.effort == 2:  # it would use all the time that it is given
+            deadline = deadline.within(deadline.seconds_left * of_rest)
+        return replace(self, deadline=deadline, share=self.share * of_whole)
 
     def note(self, stage: str, *, saved: int = 0, done: float = 0.0) -> None:
         """Report progress, with `done` as a part of this job."""

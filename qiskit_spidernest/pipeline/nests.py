@@ -8,6 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+import numpy as np
+from numpy.typing import NDArray
+
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.pipeline.job import Job
 from qiskit_spidernest.reduction.bounds import LowerBound, lower_bound
@@ -17,7 +20,15 @@ from qiskit_spidernest.reduction.portfolio import search_until
 from qiskit_spidernest.reduction.rounds import MOST_ROUNDS, search_in_rounds
 from qiskit_spidernest.reduction.seeds import seeds_from
 from qiskit_spidernest.rotations import stretches
-from qiskit_spidernest.rotations.gates import GateList, Rows, count_t, count_two_qubit, is_rotation
+from qiskit_spidernest.rotations.gates import (
+    GateList,
+    Op,
+    Rows,
+    count_t,
+    count_two_qubit,
+    is_rotation,
+    is_t,
+)
 from qiskit_spidernest.rotations.steps import Nest
 from qiskit_spidernest.synthesis import Coupling, default_work, realise
 
@@ -42,6 +53,7 @@ class _Stretch:
     """Part of the circuit on wires of its own. `gates` is always the `source` after `nests`."""
 
     source: GateList
+    searched: GateList
     wires: list[int]
     coupling: Coupling | None
     first_number: int
@@ -54,7 +66,31 @@ class _Stretch:
 
 def cancel_nests(gates: GateList, job: Job) -> Cancelled:
     """Search at the job's effort, which is 1 or 2."""
-    parts = _cut(gates, job)
+    islands = _islands(gates, job.coupling)
+    if len(islands) < 2:
+        return _cancel_on(np.ones(gates.num_qubits, dtype=bool), gates, job)
+    # No gate can join two parts of a disconnected coupling map, so no nest may either.
+    nests = []
+    for count, island in enumerate(islands):
+        cancelled = _cancel_on(
+            island, gates, job.part(1 / len(islands), 1 / (len(islands) - count))
+        )
+        gates = cancelled.gates
+        nests += cancelled.nests
+    return Cancelled(gates, nests, None)
+
+
+def _islands(gates: GateList, coupling: Coupling | None) -> list[NDArray[np.bool_]]:
+    """The components of the coupling map that have T gates, as masks of qubits."""
+    if coupling is None:
+        return []
+    first, second = np.array(coupling.edges, dtype=np.int64).reshape(-1, 2).T
+    labels = stretches.label_components(gates.num_qubits, first, second)
+    return [labels == label for label in np.unique(labels[gates.rows[is_t(gates.rows), 1]])]
+
+
+def _cancel_on(qubits: NDArray[np.bool_], gates: GateList, job: Job) -> Cancelled:
+    parts = _cut(gates, qubits, job)
     most_rounds = MOST_ROUNDS if len(parts) <= _FEW_STRETCHES else MOST_ROUNDS // 2
     # Effort 2 starts with effort 1, made here so that it needs nothing of the executor.
     first = job if job.effort == 1 else replace(job, executor=None, share=job.share / 20)
@@ -66,7 +102,7 @@ def cancel_nests(gates: GateList, job: Job) -> Cancelled:
     return Cancelled(joined, [nest for part in parts for nest in part.nests], bound)
 
 
-def _cut(gates: GateList, job: Job) -> list[_Stretch]:
+def _cut(gates: GateList, qubits: NDArray[np.bool_], job: Job) -> list[_Stretch]:
     unused = int(gates.rows[is_rotation(gates.rows), 2].max(initial=0)) + _NUMBERS_PER_STRETCH
     seeds = seeds_from(job.seed, "stretches")
 
@@ -75,9 +111,21 @@ def _cut(gates: GateList, job: Job) -> list[_Stretch]:
         if job.coupling is not None:
             wires, coupling = job.coupling.restricted(wires)
         source = stretches.on_wires(rows, wires)
+        searched = source.rows.copy()
+        ts = np.flatnonzero(is_t(rows))
+        searched[ts[~qubits[rows[ts, 1]]], 0] = Op.RZ  # the search leaves other angles alone
         first_number = unused + index * _NUMBERS_PER_STRETCH
         share = len(rows) / max(1, len(gates.rows))
-        return _Stretch(source, wires, coupling, first_number, next(seeds), share, gates=source)
+        return _Stretch(
+            source,
+            replace(source, rows=searched),
+            wires,
+            coupling,
+            first_number,
+            next(seeds),
+            share,
+            source,
+        )
 
     return [stretch(index, rows) for index, rows in enumerate(stretches.cut(gates))]
 
@@ -95,7 +143,7 @@ def _crew(job: Job) -> Crew:
 def _search_briefly(part: _Stretch, most_rounds: int, job: Job) -> None:
     if job.deadline.expired:
         return
-    best, left = Lineage.start(part.source, part.first_number), part.share
+    best, left = Lineage.start(part.searched, part.first_number), part.share
     for lineage in search_in_rounds(
         best, seed=part.seed, most_rounds=most_rounds, crew=_crew(job), deadline=job.deadline
     ):
@@ -106,7 +154,7 @@ def _search_briefly(part: _Stretch, most_rounds: int, job: Job) -> None:
 
 
 def _search_deeply(parts: Sequence[_Stretch], job: Job) -> LowerBound | None:
-    best = [part.lineage or Lineage.start(part.source, part.first_number) for part in parts]
+    best = [part.lineage or Lineage.start(part.searched, part.first_number) for part in parts]
     bound = lower_bound(best[0]) if len(parts) == 1 else None
     floors = [bound.t_count if bound else 0] * len(parts)
     seconds, clock = job.deadline.seconds_left, time.monotonic()
@@ -138,7 +186,7 @@ def _synthesise(part: _Stretch, lineage: Lineage, work: int, job: Job) -> None:
             part.source, nests, seed=seed, work=work, deadline=job.deadline, coupling=part.coupling
         )
 
-    if job.deadline.expired and lineage.t_count == count_t(part.gates.rows):
+    if job.deadline.expired and nests == part.nests:
         return
     trials = 1 if job.deadline.expired else _SYNTHESIS_TRIALS
     gates = min(job.threads.map(trial, islice(seeds_from(part.seed, work), trials)), key=_cost)

@@ -33,7 +33,9 @@ def seconds(name: str, value: Any) -> float:
 
 def coupling_for(num_qubits: int, coupling_map: CouplingMap | Iterable[Sequence[int]]) -> Coupling:
     """Return the part of a coupling map that joins a circuit's qubits, in both directions."""
-    edges = list(coupling_map.get_edges() if isinstance(coupling_map, CouplingMap) else coupling_map)
+    edges = list(
+        coupling_map.get_edges() if isinstance(coupling_map, CouplingMap) else coupling_map
+    )
     try:
         width = max((max(edge) + 1 for edge in edges), default=0)
     except TypeError:

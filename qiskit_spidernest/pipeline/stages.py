@@ -32,16 +32,12 @@ def run_stages(gates: GateList, job: Job) -> Optimised:
         index: [read_circuit(block) for block in blocks]
         for index, blocks in control_flow(gates).items()
     }
-    size_left = _size(gates) + sum(_size(body) for group in bodies.values() for body in group)
-    share_per_size = job.share / size_left
+    total = left = _size(gates) + sum(_size(body) for group in bodies.values() for body in group)
 
     def job_for(part: GateList) -> Job:
-        nonlocal size_left
-        deadline = job.deadline
-        if job.effort == 2:  # it would use all the time that it is given
-            deadline = deadline.within(deadline.seconds_left * _size(part) / size_left)
-        size_left -= _size(part)
-        return replace(job, deadline=deadline, share=share_per_size * _size(part))
+        nonlocal left
+        size, left = _size(part), left - _size(part)
+        return job.part(size / total, size / (size + left))
 
     blocks: dict[int, list[QuantumCircuit]] = {}
     derivations: dict[int, list[Derivation]] = {}

@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.kernel import reduce_matrix
 from qiskit_spidernest.reduction.lineage import Lineage
-from qiskit_spidernest.reduction import products
-
-product_rewrites = getattr(products, "product_rewrites", lambda *a, **k: [])
+from qiskit_spidernest.reduction.products import product_rewrites
 
 Matrix: TypeAlias = NDArray[np.uint8]
 # Improvements as an attempt reports them. Only `Lineage.extended` may believe them.
@@ -85,7 +83,9 @@ class Products(Attempt):
             candidates = product_rewrites(matrix, seed=self.seed, work=work // 2, deadline=deadline)
             tried = candidates[:_CANDIDATES_TRIED]
             share = max(1, work // (2 * len(tried) or 1))
-            reduced = [reduce_matrix(c, seed=self.seed, work=share, deadline=deadline) for c in tried]
+            reduced = [
+                reduce_matrix(c, seed=self.seed, work=share, deadline=deadline) for c in tried
+            ]
             return min([matrix, *reduced], key=len)
 
         return self._rewrite_regions(rewrite)

@@ -28,4 +28,6 @@ def reduce_matrix(
     """
     deadline = deadline or Deadline()
     rows = np.ascontiguousarray(matrix, dtype=np.uint8)
-    return _engine.reduce_matrix(rows, seed, beam_width, work or None, deadline.seconds_left, deadline.flag)
+    return _engine.reduce_matrix(
+        rows, seed, beam_width, work or None, deadline.seconds_left, deadline.flag
+    )

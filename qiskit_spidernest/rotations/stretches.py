@@ -45,6 +45,15 @@ def join(gates: GateList, parts: Sequence[tuple[GateList, Sequence[int]]]) -> Ga
     return replace(gates, rows=np.concatenate(rows), phase=gates.phase + phase)
 
 
+def label_components(num_wires: int, first: Rows, second: Rows) -> Rows:
+    """Give each wire the label of its component, where `first[i]` is joined to `second[i]`."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), (num_wires, num_wires))
+    return connected_components(graph, directed=False)[1]
+
+
 def _renamed(rows: Rows, names: Rows) -> Rows:
     renamed = rows.copy()
     for column, where in ((1, rows[:, 0] != Op.FENCE), (2, is_two_qubit(rows))):
@@ -78,13 +87,9 @@ def _cuts(num_qubits: int, rows: Rows, sizes: np.ndarray) -> Iterator[int]:
 
 def _by_component(gates: GateList) -> Rows:
     """Reorder the rows so that parts of the circuit that never interact come one after another."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     rows, fence_wire = gates.rows, gates.num_qubits  # fences keep their order, as if on one wire
     first = np.where(rows[:, 0] == Op.FENCE, fence_wire, rows[:, 1])
     second = np.where(is_two_qubit(rows), rows[:, 2], first)
     second[rows[:, 0] > Op.FENCE] = fence_wire
-    graph = coo_array((np.ones(len(rows), dtype=bool), (first, second)), (fence_wire + 1,) * 2)
-    _, components = connected_components(graph, directed=False)
+    components = label_components(fence_wire + 1, first, second)
     return rows[np.argsort(components[first], kind="stable")]

@@ -106,6 +106,16 @@ def test_gates_stay_on_the_coupling_map(effort):
         assert max(indices) - min(indices) == len(indices) - 1
 
 
+def test_no_nest_joins_the_parts_of_a_disconnected_coupling_map():
+    circuit = QuantumCircuit(7)
+    circuit.ccz(0, 1, 2)
+    circuit.ccz(3, 4, 5)
+    circuit.compose(fifteen_gadget_nest(), [3, 4, 5, 6], inplace=True)
+    result = optimize(circuit, coupling_map=[(0, 1), (1, 2), (3, 4), (4, 5), (5, 6)])
+    assert (result.after.t_count, optimize(circuit).after.t_count) == (14, 13)
+    assert_same_operator(result.circuit, circuit)
+
+
 def test_no_time_at_all_still_gives_the_merged_circuit():
     circuit = field_multiplier(4, [0, 1])
     result = optimize(circuit, time_limit=0)

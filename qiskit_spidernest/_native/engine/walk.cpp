@@ -1,5 +1,6 @@
 #include "engine/walk.hpp"
 
+#include <stdexcept>
 #include <unordered_set>
 
 #include "engine/gadgets.hpp"
@@ -17,6 +18,8 @@ bool apply_all(RotationList& list, const Improvement& steps) {
 }
 
 namespace {
+
+constexpr int longest_segment = 1024;
 
 std::int64_t cost_of_step(const RotationList& list) { return 4000 + 40 * list.nodes.size(); }
 
@@ -50,29 +53,27 @@ public:
         : random_(seed), budget_(budget), kernel_(random_, budget), next_id_(first_id) {}
 
     // A random run of consecutive nodes. Any step that is valid in it is valid in the whole.
-    RotationList segment_of(const RotationList& list) {
+    RotationList segment_of(const RotationList& list, int length) {
         const int size = int(list.nodes.size());
-        int length = 64 << random_.below(4);
-        while (length < 1024 && random_.one_in(8)) length *= 2;
         if (2 * length >= size) return list;
         const int begin = std::clamp(random_.below(size + length / 2) - 3 * length / 4, 0, size - length);
         const auto first = list.nodes.begin() + begin;
         return {list.num_qubits, {first, first + length}};
     }
 
-    // Visits regions until one step gains, and returns the steps; or none, after `visits` visits.
-    Improvement excursion(RotationList list, int visits) {
+    // Visits regions until one step gains, and returns the steps; or none, if either limit is met.
+    Improvement excursion(RotationList list, int visits, std::int64_t work) {
+        const std::int64_t began = budget_.spent();
         list_ = std::move(list);
         steps_.clear();
         budget_.spend(cost_of_step(list_));
         const std::size_t size = list_.nodes.size();
         merge();
-        while (list_.nodes.size() == size && visits-- > 0 && !budget_.exhausted()) visit();
+        auto has_work = [&] { return budget_.spent() - began < work && !budget_.exhausted(); };
+        while (list_.nodes.size() == size && visits-- > 0 && has_work()) visit();
         if (list_.nodes.size() == size) steps_.clear();
         return std::move(steps_);
     }
-
-    Random& random() { return random_; }
 
 private:
     void take(Nest step) {
@@ -123,18 +124,43 @@ private:
     Improvement steps_;
 };
 
+// A kind of excursion. No one kind suits every circuit, and their costs differ a thousandfold, so
+// each gets the same share of the work.
+struct Scale {
+    int length, visits;
+    std::int64_t spent = 0;
+};
+
+std::vector<Scale> scales_for(int size, int reach) {
+    std::vector<Scale> scales;
+    for (int length = 64;; length *= 2) {
+        for (int visits : {reach, 6 * reach}) scales.push_back({length, visits});
+        if (2 * length >= size || length == longest_segment) return scales;
+    }
+}
+
 }  // namespace
 
 std::vector<Improvement> walk(RotationList list, std::uint64_t seed, int reach, Id first_id,
                               Budget& budget) {
     Walker walker(seed, first_id, budget);
+    std::vector<Scale> scales = scales_for(int(list.nodes.size()), reach);
+    const std::int64_t longest_excursion = budget.left() / 4 + 1;
     std::vector<Improvement> improvements;
-    while (list.t_count() >= 7 && !budget.exhausted()) {
-        const RotationList segment = walker.segment_of(list);
-        Improvement steps = walker.excursion(segment, reach << walker.random().below(4));
+    for (int t_count = list.t_count(); t_count >= 7 && !budget.exhausted();) {
+        Scale& scale = *std::ranges::min_element(scales, {}, &Scale::spent);
+        const std::int64_t began = budget.spent();
+        const RotationList segment = walker.segment_of(list, scale.length);
+        Improvement steps = walker.excursion(segment, scale.visits, longest_excursion);
+        // Work that gains counts for less, so that what pays is done more.
+        scale.spent += (budget.spent() - began) / (steps.empty() ? 1 : 4);
         if (steps.empty()) continue;
         improvements.push_back(pruned(segment, std::move(steps), budget));
-        if (!apply_all(list, improvements.back())) throw std::logic_error("a segment's steps failed");
+        for (const Nest& step : improvements.back()) {
+            budget.spend(cost_of_step(list));
+            if (!list.apply(step)) throw std::logic_error("a segment's step failed in the whole");
+        }
+        t_count = list.t_count();
     }
     return improvements;
 }
