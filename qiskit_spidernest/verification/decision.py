@@ -55,8 +55,8 @@ def proved(method: str, reason: str, phase: Angle | None) -> EquivalenceResult:
         return EquivalenceResult(Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE, method, reason)
     if not phase.terms and abs(phase.radians) <= TOLERANCE:
         return EquivalenceResult(Verdict.EQUIVALENT, method, reason, phase=0.0)
-    shown = phase.value() if phase.terms else f"{phase.radians:.6g}"
-    reason += f", up to a phase of {shown}"
+    size = "that depends on the parameters" if phase.terms else f"of {phase.radians:.6g}"
+    reason += f", up to a phase {size}"
     verdict = Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE
     return EquivalenceResult(verdict, method, reason, phase=phase.value())
 
@@ -76,15 +76,15 @@ class _Decision:
         self.operator: PathOperator | None = None
         self.trace: PathSum | None = None
         self.trace_infidelity = 0.0
-        self.timed_out = False
+        self.obstacle = "the difference does not reduce"
 
     def run(self, sample: bool) -> EquivalenceResult:
         for method, share in self._plan(sample):
             try:
                 result = method(self.deadline.within(share * self.deadline.seconds_left))
             except (TimeoutError, OutOfReach) as error:
-                result = None
-                self.timed_out |= isinstance(error, TimeoutError)
+                self.obstacle = str(error) or "time ran out"
+                continue
             if result is not None:
                 return result
         return self._conclusion()
@@ -215,8 +215,7 @@ class _Decision:
         if self._differs() and not self.miter.has_unknowns:
             return refuted("path_sum", entangled_counterexample(self.miter, self.trace_infidelity))
         if not self.sampled_by:
-            obstacle = "time ran out" if self.timed_out else "the difference does not reduce"
-            reason = f"{obstacle}, and simulating {self.miter.width} qubits settled nothing"
+            reason = f"{self.obstacle}, and simulating {self.miter.width} qubits settled nothing"
             return EquivalenceResult(Verdict.UNKNOWN, reason=reason)
         count = len(self.observer.agreeing)
         reason = f"{count} sampled inputs agree up to a global phase, but no proof was found"

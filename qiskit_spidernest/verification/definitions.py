@@ -15,7 +15,12 @@ from qiskit.circuit import (
     InverseModifier,
     QuantumCircuit,
 )
-from qiskit.circuit.library import PauliEvolutionGate, PermutationGate, UnitaryGate
+from qiskit.circuit.library import (
+    PauliEvolutionGate,
+    PauliProductRotationGate,
+    PermutationGate,
+    UnitaryGate,
+)
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, random_unitary
 from qiskit.synthesis import synth_permutation_basic
 
@@ -38,6 +43,11 @@ def exact_definition(operation: Any) -> QuantumCircuit | None:
         return _annotated_body(operation)
     if isinstance(operation, PermutationGate):
         return synth_permutation_basic(operation.pattern)
+    if isinstance(operation, PauliProductRotationGate) and set(operation.pauli().to_label()) == {
+        "I"
+    }:
+        # Its definition loses the phase, which is all that it has.
+        return QuantumCircuit(operation.num_qubits, global_phase=-operation.params[0] / 2)
     if not isinstance(operation, Instruction):
         raise OutOfReach(f"the operation '{operation.name}' is of an unknown kind")
     has_matrix = hasattr(operation, "__array__") and not operation.is_parameterized()

@@ -171,7 +171,7 @@ def _sample_parameters(
         values = {parameter: by_name[parameter.name] for parameter in parameters}
         try:
             bound = [circuit.assign_parameters(values, strict=False) for circuit in (a, b)]
-        except (CircuitError, ArithmeticError, TypeError):
+        except (CircuitError, ArithmeticError, RuntimeError, TypeError):
             continue
         share = deadline.seconds_left / (len(_PARAMETER_RANGES) - done)
         result = _compare(bound[0], bound[1], deadline.within(share))

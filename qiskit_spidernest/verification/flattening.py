@@ -158,7 +158,7 @@ class _Reader:
         try:
             body = exact_definition(operation)
         except QiskitError as error:
-            raise OutOfReach(f"'{operation.name}' cannot be expanded: {error.message}") from error
+            raise OutOfReach(f"'{operation.name}' cannot be expanded into gates") from error
         if body is None:
             self.flat.gates.append(("fence", 0, Fence(operation, qubits, clbits)))
         else:

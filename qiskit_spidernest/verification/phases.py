@@ -7,7 +7,9 @@ import math
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from qiskit.circuit import ParameterExpression
+from qiskit.circuit import Parameter, ParameterExpression
+
+from qiskit_spidernest.verification.checker.symbols import ONE, Monomial, Polynomial
 
 EIGHTH = math.pi / 4
 # Operators closer than this count as equal: it leaves room for rounded angles, and no more.
@@ -16,15 +18,16 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class _Unknown:
-    """A parameter or a non-linear expression. Parameters of one name are the same unknown."""
+    """A product of parameters and of calls such as sin(a). Parameters are known by name."""
 
-    text: str
-    names: frozenset[str]
-    expression: ParameterExpression = field(compare=False)
+    monomial: Monomial
+    parameters: dict[str, Parameter] = field(compare=False)
 
-    @classmethod
-    def of(cls, expression: ParameterExpression) -> _Unknown:
-        return cls(str(expression), frozenset(p.name for p in expression.parameters), expression)
+    def value(self) -> ParameterExpression | None:
+        if not all(isinstance(name, str) for name, _ in self.monomial):
+            return None
+        factors = [(self.parameters[str(name)], power) for name, power in self.monomial]
+        return math.prod(base if power == 1 else base**power for base, power in factors)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,14 +42,10 @@ class Angle:
         """The angle `scale * value`. Scaling comes first, since it does not respect 2π."""
         terms = {}
         if isinstance(value, ParameterExpression) and value.parameters:
-            slopes = {parameter: value.gradient(parameter) for parameter in value.parameters}
-            if not all(isinstance(slope, int | float) for slope in slopes.values()):
-                return cls(0.0, {_Unknown.of(value): scale})
-            terms = {_Unknown.of(p): scale * slope for p, slope in slopes.items() if slope}
-            try:
-                value = value.bind(dict.fromkeys(slopes, 0))
-            except ZeroDivisionError:
-                return cls(0.0, {_Unknown.of(value): scale})
+            parameters = {parameter.name: parameter for parameter in value.parameters}
+            weights = dict(Polynomial.of(value).terms)
+            value = weights.pop(ONE, 0.0).real
+            terms = {_Unknown(key, parameters): scale * weight for key, weight in weights.items()}
         radians = scale * float(value)
         # Sine and cosine reduce a huge angle exactly, which dividing by a rounded 2π does not.
         return cls(math.atan2(math.sin(radians), math.cos(radians)), terms)
@@ -66,10 +65,14 @@ class Angle:
     def __neg__(self) -> Angle:
         return Angle(-self.radians, {unknown: -weight for unknown, weight in self.terms.items()})
 
-    def value(self) -> float | ParameterExpression:
-        """The angle as Qiskit writes it."""
-        multiples = (weight * unknown.expression for unknown, weight in self.terms.items())
-        return sum(multiples, start=self.radians)
+    def value(self) -> float | ParameterExpression | None:
+        """The angle as Qiskit writes it, if it is a polynomial in the parameters."""
+        total = self.radians
+        for unknown, weight in self.terms.items():
+            if (factor := unknown.value()) is None:
+                return None
+            total += weight * factor
+        return total
 
 
 Phase: TypeAlias = int | Angle

@@ -21,6 +21,7 @@ from qiskit.quantum_info import Operator, Statevector, random_statevector
 from qiskit_spidernest.errors import ValidationError
 from qiskit_spidernest.verification.certificate import Certificate
 from qiskit_spidernest.verification.checker import Rejected, replay
+from qiskit_spidernest.verification.definitions import OutOfReach, exact_definition
 from qiskit_spidernest.verification.verdict import EquivalenceResult, Verdict
 
 __all__ = ["validate"]
@@ -55,7 +56,7 @@ def validate(
         raise ValidationError(f"the optimised circuit is off by a global phase of {phase}")
     try:
         method, remark = _simulate(original, optimised)
-    except QiskitError:
+    except (QiskitError, OutOfReach):
         method, remark = None, "Qiskit cannot simulate the circuits"
     return EquivalenceResult(
         Verdict.EQUIVALENT,
@@ -107,7 +108,10 @@ def _gates_only(circuit: QuantumCircuit) -> tuple[QuantumCircuit, bool]:
     result = QuantumCircuit(circuit.num_qubits)
     whole = _append_gates(result, circuit, range(circuit.num_qubits))
     values = {parameter: _sample(parameter.name) for parameter in result.parameters}
-    return (result.assign_parameters(values), False) if values else (result, whole)
+    try:
+        return (result.assign_parameters(values), False) if values else (result, whole)
+    except (ArithmeticError, RuntimeError, TypeError) as error:
+        raise OutOfReach("an angle is not real at the sampled values") from error
 
 
 def _append_gates(result: QuantumCircuit, circuit: QuantumCircuit, wires: Sequence[int]) -> bool:
@@ -125,8 +129,8 @@ def _append_gates(result: QuantumCircuit, circuit: QuantumCircuit, wires: Sequen
                 _append_gates(result, block, qubits)
         elif not isinstance(operation, Instruction):
             result.append(operation, qubits, copy=False)
-        elif operation.definition is not None:
-            whole &= _append_gates(result, operation.definition, qubits)
+        elif (definition := exact_definition(operation)) is not None:
+            whole &= _append_gates(result, definition, qubits)
         else:
             whole &= isinstance(operation, Barrier | Delay)
     return whole

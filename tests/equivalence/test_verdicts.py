@@ -11,12 +11,14 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import (
     MCXGate,
     PauliEvolutionGate,
+    PauliProductRotationGate,
     PermutationGate,
     RXXGate,
     TGate,
     UnitaryGate,
+    zz_feature_map,
 )
-from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
+from qiskit.quantum_info import Operator, Pauli, SparsePauliOp, random_clifford, random_unitary
 
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.verification.equivalence import check_equivalence
@@ -68,6 +70,7 @@ def test_small_verdicts_agree_with_operator(seed):
         UnitaryGate(random_unitary(8, seed=1)),
         UnitaryGate(Operator(RXXGate(1e-6))),
         PauliEvolutionGate(SparsePauliOp(["XX", "ZZ"]), 0.4),
+        PauliProductRotationGate(Pauli("-II"), 0.3),
         random_clifford(2, seed=3),
     ],
     ids=lambda operation: operation.name,
@@ -160,10 +163,16 @@ def test_parameters_are_matched_by_name_and_merged():
     assert float(result.phase.bind({alpha: 1})) == pytest.approx(-1.5 - math.pi / 8)
 
 
+def test_products_of_parameters_survive_transpiling():
+    a = zz_feature_map(24, reps=1, entanglement="linear")
+    b = transpile(a, basis_gates=["rz", "sx", "cx"], optimization_level=0)
+    assert check_equivalence(a, b).verdict == "equivalent"
+
+
 def test_a_counterexample_gives_parameter_values():
     a, b = QuantumCircuit(2), QuantumCircuit(2)
     alpha, beta = Parameter("alpha"), Parameter("beta")
-    a.crx(alpha, 0, 1)
+    a.crx(alpha.arcsin(), 0, 1)
     b.crx(beta, 0, 1)
     assert_replays(a, b, check_equivalence(a, b).counterexample)
 

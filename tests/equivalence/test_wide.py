@@ -5,7 +5,7 @@ import random
 from pathlib import Path
 
 import pytest
-from qiskit import QuantumCircuit, qasm2
+from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.quantum_info import Clifford, Operator, StabilizerState
 
 from qiskit_spidernest.verification import decision
@@ -114,3 +114,16 @@ def test_the_benchmark_pairs_are_proved():
             for file in (path.parents[1] / "circuits" / path.name, path)
         )
         assert check_equivalence(a, b, up_to_global_phase=True), path.name
+
+
+def test_hundreds_of_factors_do_not_underflow():
+    a, b = QuantumCircuit(400), QuantumCircuit(400)
+    turn = QuantumCircuit(1)
+    for angle in (0.3, 0.5, 0.7):
+        turn.rx(angle, 0)
+        turn.rz(angle, 0)
+    merged = transpile(turn, basis_gates=["u"], optimization_level=1)
+    for qubit in range(400):
+        a.compose(turn, [qubit], inplace=True)
+        b.compose(merged, [qubit], inplace=True)
+    assert check_equivalence(a, b).verdict == "equivalent"

@@ -18,6 +18,8 @@ from qiskit_spidernest.verification.phases import EIGHTH, radians, unit
 
 _ENUMERATED_VARIABLES = 12
 _DEEPEST = 200
+# A sum over more variables might overflow a float.
+_MOST_SPLIT_VARIABLES = 900
 _EPSILON = 4e-16
 
 
@@ -77,9 +79,14 @@ class Amplitude:
             return 0.0
         return max(float(whole) + float(roots) * math.sqrt(2), math.ulp(0))
 
+    def size(self) -> float:
+        """An upper bound on the modulus."""
+        if self.exact is None:
+            return abs(self.rounded) + self.error
+        return float(sum(map(abs, self.exact)))
+
     def _bound(self) -> float:
-        size = abs(self.rounded) if self.exact is None else float(sum(map(abs, self.exact)))
-        return self.error + _EPSILON * size
+        return self.error + _EPSILON * self.size()
 
 
 class Evaluator:
@@ -95,7 +102,7 @@ class Evaluator:
         self.rounding = max(self.rounding, paths.rounding)
         if paths.is_zero:
             return Amplitude.of_counts([Fraction(0)] * 8)
-        value = Amplitude.of(paths.eighths + 2 * paths.form.diagonal(0), paths.power)
+        value, power = Amplitude.of(0), paths.power
         for variables in _components(paths):
             if self._deadline.expired:
                 raise TimeoutError
@@ -103,11 +110,14 @@ class Evaluator:
             part.rounding = paths.rounding
             small = len(part.columns) <= _ENUMERATED_VARIABLES
             value *= _enumerated(part) if small else self._split(part, depth)
-        return value
+            # Keep the running product near 1: hundreds of factors would leave the range of floats.
+            excess = 2 * math.frexp(value.size())[1]
+            value, power = value * Amplitude.of(0, -excess), power + excess
+        return value * Amplitude.of(paths.eighths + 2 * paths.form.diagonal(0), power)
 
     def _split(self, paths: PathSum, depth: int) -> Amplitude:
         self._splits -= 1
-        if self._splits < 0 or depth > _DEEPEST or len(paths.columns) > 1000:
+        if self._splits < 0 or depth > _DEEPEST or len(paths.columns) > _MOST_SPLIT_VARIABLES:
             raise TooManyCases
         busiest = max(paths.columns, key=lambda variable: paths.columns[variable].bit_count())
         cases = []

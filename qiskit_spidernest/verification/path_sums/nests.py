@@ -15,11 +15,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.verification.definitions import OutOfReach
 from qiskit_spidernest.verification.path_sums.bits import mask_of, members, unpack
 from qiskit_spidernest.verification.path_sums.path_sum import PathSum
 
 _SPARE_BITS = 96
-_ENTRIES_AT_ONCE = 1 << 22
+_MOST_ENTRIES = 1 << 26
+_PRODUCTS_AT_ONCE = 1 << 30
 
 
 def reduce(paths: PathSum, deadline: Deadline) -> None:
@@ -97,10 +99,12 @@ def _half_sum(parities: list[int], angles: list[int], deadline: Deadline) -> int
     """The parity q with Σ angle · parity = 2q mod 4, if there is one."""
     if not parities:
         return 0
+    if len(parities) * max(parities).bit_length() > _MOST_ENTRIES:
+        raise OutOfReach("a nest is too large to confirm")
     matrix = unpack(parities)
     variables = matrix.any(axis=0).nonzero()[0]
     columns = matrix[:, variables].astype(np.float32)
-    step = max(1, _ENTRIES_AT_ONCE // max(1, columns.size // 256))
+    step = max(1, _PRODUCTS_AT_ONCE // max(1, columns.size))
     for start in range(0, len(variables), step):
         if deadline.expired:
             raise TimeoutError

@@ -22,6 +22,8 @@ class PathOperator:
     """An operator as a sum over paths, each from the parities `inputs` to `outputs`."""
 
     def __init__(self, gates: Sequence[Gate], width: int, deadline: Deadline) -> None:
+        if width > _MOST_ROWS:
+            raise OutOfReach(f"there are more than {_MOST_ROWS} qubits")
         self._paths = paths = PathSum()
         self._inputs = [paths.new_variable() for _ in range(width)]
         self._outputs = list(self._inputs)
