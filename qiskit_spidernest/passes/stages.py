@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copyreg
+
+from qiskit._accelerate.circuit import StandardGate
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
 from qiskit.dagcircuit import DAGCircuit
@@ -19,6 +22,9 @@ from qiskit_spidernest.passes.device import Device
 from qiskit_spidernest.passes.optimization import SpiderNestOptimization
 
 _DEFAULT_LEVEL = 2
+
+# Qiskit's own Clifford+T stages hold these and so cannot be pickled, which a parallel run needs.
+copyreg.pickle(StandardGate, lambda gate: (getattr, (StandardGate, repr(gate).split(".")[-1])))
 
 
 def init_stage(config: PassManagerConfig, level: int | None) -> PassManager:

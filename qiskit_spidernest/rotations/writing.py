@@ -111,7 +111,8 @@ def _surviving(
         elif instruction.is_standard_gate() and instruction.name in ("p", "u1"):
             # A phase gate stays one after merging, which keeps its parameter out of the phase.
             angle = _addable(gates.angles[number])
-            moved = instruction.replace(qubits=(qubits[rows[first, 1]],), params=[angle])
+            gate = _STANDARD[instruction.name]._standard_gate
+            moved = CircuitInstruction.from_standard(gate, (qubits[rows[first, 1]],), [angle])
             yield first, first + 1, moved, Phase.of(angle / 2)
 
 
