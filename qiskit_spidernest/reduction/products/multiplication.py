@@ -41,6 +41,13 @@ class Product:
         pairs = ((a, b) for a in to_integers(self.left) for b in to_integers(self.right))
         return [(a, b, c) for (a, b), c in zip(pairs, to_integers(targets), strict=True) if c]
 
+    def spellings(self) -> Iterator[list[Term]]:
+        """The schoolbook CCZs, with each of the three registers as their target."""
+        registers = self.left, self.right, self.outputs
+        for order in (0, 1, 2), (1, 2, 0), (2, 0, 1):
+            left, right, outputs = (registers[axis] for axis in order)
+            yield Product(self.tensor.transpose(order), left, right, outputs).schoolbook()
+
 
 def bilinear_map(terms: Triples, parities: Bits) -> Product:
     """The map whose terms list an index into `parities` for left, right and output."""

@@ -18,7 +18,7 @@ from qiskit_spidernest.reduction.products.multiplication import (
     as_multiplication,
     bilinear_map,
 )
-from qiskit_spidernest.reduction.products.points import span_of
+from qiskit_spidernest.reduction.products.points import Term, span_of
 from qiskit_spidernest.reduction.products.rings import to_integers
 
 _CONTRACTIONS_TRIED = 24
@@ -64,12 +64,16 @@ def readings(rows: Bits, rng: np.random.Generator, deadline: Deadline) -> Iterat
     if len(strays) and not deadline.expired and (terms := cubic_terms(rows)) is not None:
         parts = _components(terms, [0, 1, 2])
         found = [pair for part in parts for pair in _registers_in_sight(part, wires, rng)[0]]
-        counts = Counter(to_integers(rows))
+        remainder = dict.fromkeys(to_integers(rows))
         for bilinear, _ in found:
-            counts.update(point for term in bilinear.schoolbook() for point in span_of(term))
-        remainder = [point for point, count in counts.items() if count % 2]
+            remainder = min((_without(remainder, terms) for terms in bilinear.spellings()), key=len)
         if found:
-            yield Reading([product for _, product in found], terms[:0], remainder)
+            yield Reading([product for _, product in found], terms[:0], list(remainder))
+
+
+def _without(points: dict[int, None], terms: list[Term]) -> dict[int, None]:
+    counts = Counter([*points, *(point for term in terms for point in span_of(term))])
+    return {point: None for point, count in counts.items() if count % 2}
 
 
 def _components(terms: Triples, linking: list[int]) -> list[Triples]:

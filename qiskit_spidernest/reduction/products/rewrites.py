@@ -13,6 +13,7 @@ from qiskit_spidernest.reduction.products.forms import inverse, light_columns, s
 from qiskit_spidernest.reduction.products.formulas import product_blocks
 from qiskit_spidernest.reduction.products.points import as_rows, ccz_blocks, chain, terms_of
 from qiskit_spidernest.reduction.products.readings import Reading, readings
+from qiskit_spidernest.reduction.products.rings import to_integers
 
 _MOST_COLUMNS = 768
 _MOST_ROUNDS = 8
@@ -69,10 +70,14 @@ class _Search:
     ) -> None:
         self._reading, self._width, self._rng, self._deadline = reading, width, rng, deadline
         self._factors = np.eye(width, dtype=np.uint8)[reading.terms.ravel()]
+        self._remainder = reading.remainder
 
     def run(self, work: int, height: int) -> Bits:
         """The fewest rows found. The search ends at once unless it starts below `height`."""
         self._walk(work // 32, mixing=False)
+        if self._reading.products and self._remainder:
+            rows = self._reduced(as_rows(self._remainder, self._width), work // 4 + _WORK_PER_ROUND)
+            self._remainder = to_integers(rows)
         best = first = self._rows(None)
         if len(first) >= height:
             return first
@@ -83,13 +88,15 @@ class _Search:
                 break
             share = work // rounds // (2 if len(self._factors) else 1)
             self._walk(share, mixing=round_ % 2 == 1)
-            start = self._rows(self._rng if round_ else None)
-            reduced = reduce_matrix(start, seed=self._seed(), work=share, deadline=self._deadline)
+            reduced = self._reduced(self._rows(self._rng if round_ else None), share)
             best = min(best, reduced, key=len)
         return best
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**63))
+
+    def _reduced(self, rows: Bits, work: int) -> Bits:
+        return reduce_matrix(rows, seed=self._seed(), work=work, deadline=self._deadline)
 
     def _walk(self, work: int, *, mixing: bool) -> None:
         work = min(work, 1000 * len(self._factors) ** 4)  # a few CCZs are soon exhausted
@@ -99,4 +106,4 @@ class _Search:
     def _rows(self, rng: np.random.Generator | None) -> Bits:
         blocks = [b for product in self._reading.products for b in product_blocks(product, rng)]
         blocks += ccz_blocks(terms_of(self._factors))
-        return as_rows(chain(blocks, self._reading.remainder), self._width)
+        return as_rows(chain(blocks, self._remainder), self._width)
