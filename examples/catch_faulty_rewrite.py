@@ -22,4 +22,9 @@ faulty.data[position] = faulty.data[position].replace(
 
 result = check_equivalence(circuit, faulty)
 print("faulty: ", result)
-print("prepare the witness with:", dict(result.counterexample.preparation.count_ops()))
+
+# This experiment would always give all zeros if the rewrite were right. It can run on hardware.
+witness = result.counterexample
+experiment = witness.preparation.compose(faulty).compose(circuit.inverse())
+experiment.compose(witness.preparation.inverse(), inplace=True)
+print(f"replay:  {len(experiment)} gates give all zeros with probability {witness.fidelity:.2f}")
