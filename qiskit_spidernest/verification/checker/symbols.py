@@ -108,7 +108,7 @@ def _multiply(a: Monomial, b: Monomial) -> Monomial:
 
 
 def _call(name: str, *arguments: Polynomial) -> Polynomial:
-    keys = [
+    keys: list[Hashable] = [
         frozenset((monomial, f"{complex(c) + 0:.{_DIGITS}e}") for monomial, c in a.terms.items())
         for a in arguments
     ]

@@ -23,7 +23,7 @@ class MergesStep:
     @classmethod
     def from_fields(cls, fields: dict[str, Any], place: str) -> MergesStep:
         (items,) = as_fields(fields, place, "pairs")
-        pairs = []
+        pairs: list[tuple[int, int]] = []
         for item in as_list(items, f"{place}, pairs"):
             numbers = as_numbers(item, f"{place}, pair {len(pairs) + 1}")
             if len(numbers) != 2:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, ClassVar
@@ -102,18 +103,10 @@ def _split(
     before: list[tuple[Entry, Pauli]] = []
     after: list[tuple[Entry, Pauli]] = []
     # The axes and wires of the named rotations so far, and of all that must follow one of them.
-    axes, wires = Span(len(sequence.frame.xs)), set()
-    position = start
-    while position < stop:
-        entry = sequence.entries[position]
-        size = 1 + len(entry.fence.pins) if entry and entry.fence else 1
-        own_axes = sequence.axes[position : position + size]
-        items: list[Any] = list(
-            zip(sequence.entries[position : position + size], own_axes, strict=True)
-        )
-        position += size
-        if entry is None:
-            continue
+    axes = Span(len(sequence.frame.xs))
+    wires: set[Hashable] = set()
+    for items in sequence.items_between(start, stop):
+        entry, own_axes = items[0][0], [axis for _, axis in items]
         own_wires = entry.fence.wires if entry.fence else ()
         follows = any(map(axes.anticommutes, own_axes)) or not wires.isdisjoint(own_wires)
         if entry in named:
