@@ -66,7 +66,7 @@ def plain_t_count(circuit):
 
 
 def follow_basis_state(circuit, bits):
-    """The bits and the phase factor that a Hadamard-free or few-branch circuit gives, at any width."""
+    """The amplitudes that a circuit with few Hadamards makes of a basis state, at any width."""
     state = {bits: np.exp(1j * float(circuit.global_phase))}
     for instruction in circuit.data:
         qubits = [circuit.find_bit(qubit).index for qubit in instruction.qubits]
