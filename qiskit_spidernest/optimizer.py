@@ -82,7 +82,8 @@ def optimize(
             tasks it is given at once.
         coupling_map: The pairs of qubits that a two-qubit gate may join, in either direction.
         ancillas: How many qubits may be added, each traded for an inner Hadamard; "auto" for as
-            many as help. They follow the original qubits, start in |0>, and end measured.
+            many as help. They follow the original qubits, start in |0>, are measured, and
+            end in |0> again. Not at effort 0, and not with `coupling_map`.
         executor: Runs the search's tasks, say on a cluster. What it returns is checked.
         progress: Called on this thread with a `Progress`, about ten times a second.
 
@@ -105,6 +106,8 @@ def optimize(
         workers = options.whole_number("workers", workers, least=1)
     if ancillas != "auto":
         ancillas = options.whole_number('ancillas (unless "auto")', ancillas, least=0)
+    if ancillas and coupling_map is not None:
+        raise ValueError("ancillas cannot be combined with coupling_map, which has no place for them")
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
     width = circuit.num_qubits

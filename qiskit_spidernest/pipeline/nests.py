@@ -132,11 +132,12 @@ def _cut(gates: GateList, qubits: NDArray[np.bool_], job: Job) -> list[_Stretch]
 
 def _for_each(parts: Sequence[_Stretch], job: Job, work: Callable[[_Stretch], None]) -> None:
     """These threads only hand out tasks and wait for them, so the job's own never block."""
-    with ThreadPoolExecutor(_crew(job).capacity) as drivers:
+    with ThreadPoolExecutor(crew_for(job).capacity) as drivers:
         list(drivers.map(work, parts))
 
 
-def _crew(job: Job) -> Crew:
+def crew_for(job: Job) -> Crew:
+    """Who runs the job's attempts."""
     return Crew(job.threads, job.executor_capacity if job.executor else job.workers, job.executor)
 
 
@@ -145,7 +146,7 @@ def _search_briefly(part: _Stretch, most_rounds: int, job: Job) -> None:
         return
     best, left = Lineage.start(part.searched, part.first_number), part.share
     for lineage in search_in_rounds(
-        best, seed=part.seed, most_rounds=most_rounds, crew=_crew(job), deadline=job.deadline
+        best, seed=part.seed, most_rounds=most_rounds, crew=crew_for(job), deadline=job.deadline
     ):
         job.note("searching", saved=best.t_count - lineage.t_count, done=left / 4)
         best, left = lineage, left * 3 / 4
@@ -162,7 +163,7 @@ def _search_deeply(parts: Sequence[_Stretch], job: Job) -> LowerBound | None:
     reserved = min(max(seconds * _SYNTHESIS_SHARE_OF_TIME, usual), usual * _MOST_SYNTHESIS_BOOST)
     reserved = min(reserved, seconds / 2)
     search: Deadline = job.deadline.within(seconds - reserved)
-    for found in search_until(search, best, floors, seed=job.seed, crew=_crew(job)):
+    for found in search_until(search, best, floors, seed=job.seed, crew=crew_for(job)):
         saved = sum(old.t_count - new.t_count for old, new in zip(best, found, strict=True))
         best, before, clock = found, clock, time.monotonic()
         job.note("searching", saved=saved, done=(clock - before) / seconds)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from qiskit.circuit import QuantumCircuit
 
+from qiskit_spidernest.pipeline.ancillas import trade_ancillas
 from qiskit_spidernest.pipeline.job import Job
 from qiskit_spidernest.pipeline.nests import cancel_nests
 from qiskit_spidernest.reduction.bounds import LowerBound
@@ -56,18 +57,23 @@ def run_stages(gates: GateList, job: Job) -> Optimised:
 
 def _run_own_stages(gates: GateList, job: Job) -> tuple[GateList, list[Step], LowerBound | None]:
     steps: list[Step] = []
-    gates, bound = _merge(gates, steps, job), None
+    gates = _merge(gates, steps, job)
     if job.coupling is not None:
         gates = bridge(gates, job.coupling)
     gates = tidy(gates)
-    if job.effort > 0:
-        cancelled = cancel_nests(gates, job)
-        steps += cancelled.nests
-        # New rotations may meet others across stretches, or on the axis of another angle.
-        gates, bound = tidy(_merge(cancelled.gates, steps, job)), cancelled.lower_bound
-    if bound and gates.angles:  # a rotation by another angle can absorb T gates
-        bound = None
-    return gates, steps, bound
+    if job.effort == 0:
+        return gates, steps, None
+    gates, more, bound = trade_ancillas(gates, job, _search) if job.ancillas else _search(gates, job)
+    return gates, steps + more, bound
+
+
+def _search(gates: GateList, job: Job) -> tuple[GateList, list[Step], LowerBound | None]:
+    cancelled = cancel_nests(gates, job)
+    steps: list[Step] = list(cancelled.nests)
+    # New rotations may meet others across stretches, or on the axis of another angle.
+    gates = tidy(_merge(cancelled.gates, steps, job))
+    # A rotation by another angle can absorb T gates.
+    return gates, steps, None if gates.angles else cancelled.lower_bound
 
 
 def _merge(gates: GateList, steps: list[Step], job: Job) -> GateList:

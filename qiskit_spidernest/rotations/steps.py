@@ -39,7 +39,28 @@ class Nest(NamedTuple):
     added: list[tuple[int, list[int]]]
 
 
-Step: TypeAlias = Merges | Nest
+class Ancilla(NamedTuple):
+    """One Hadamard traded; see `reduction/ancillas/`.
+
+    Attributes:
+        before: The rotation that it comes just before.
+        error: The earlier rotations whose axes multiply to the Pauli that it controls.
+        partners: The later ancillas of its step, counted from the first, that its correction flips.
+    """
+
+    before: int
+    error: list[int]
+    partners: list[int]
+
+
+class Ancillas(NamedTuple):
+    """T rotations, brought together in this order, made to commute by the next fresh ancillas."""
+
+    rotations: list[int]
+    ancillas: list[Ancilla]
+
+
+Step: TypeAlias = Merges | Nest | Ancillas
 
 
 @dataclass(frozen=True)

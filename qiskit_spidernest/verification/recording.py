@@ -10,6 +10,7 @@ from itertools import groupby
 from qiskit_spidernest.rotations import steps as reported
 from qiskit_spidernest.rotations.gates import GateList, is_rotation
 from qiskit_spidernest.verification.checker.steps import MergesStep, NestStep, Step
+from qiskit_spidernest.verification.checker.steps.ancillas import AncillasStep, Gadget
 
 
 def record_steps(original: GateList, steps: list[reported.Step]) -> tuple[Step, ...]:
@@ -45,7 +46,22 @@ def _record(step: reported.Step, numbers: _Numbers) -> Step | None:
     if isinstance(step, reported.Merges):
         pairs = tuple((numbers[earlier], numbers[later]) for earlier, later in step.pairs.tolist())
         return MergesStep(pairs) if pairs else None
+    if isinstance(step, reported.Ancillas):
+        return _record_ancillas(step, numbers)
     return _record_nest(step, numbers)
+
+
+def _record_ancillas(step: reported.Ancillas, numbers: _Numbers) -> Step | None:
+    bits = {number: 1 << index for index, number in enumerate(step.rotations)}
+    gadgets = tuple(
+        Gadget(
+            numbers[ancilla.before],
+            sum(bits[number] for number in ancilla.error),
+            sum(1 << partner for partner in ancilla.partners) >> count,
+        )
+        for count, ancilla in enumerate(step.ancillas, 1)
+    )
+    return AncillasStep(tuple(numbers[number] for number in bits), gadgets) if gadgets else None
 
 
 def _record_nest(nest: reported.Nest, numbers: _Numbers) -> Step | None:

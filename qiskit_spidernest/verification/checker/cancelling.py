@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict, deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 from qiskit_spidernest.rotations.gates import Op
 from qiskit_spidernest.verification.checker.arithmetic import Amount, combine, rounded_eighths
 from qiskit_spidernest.verification.checker.fences import Fence, read_fences
+from qiskit_spidernest.verification.checker.outcomes import Correction
 from qiskit_spidernest.verification.checker.paulis import (
     SDG,
     SWAP,
@@ -28,8 +30,12 @@ _INVERSES = {S: SDG, SDG: S, SX: SXDG, SXDG: SX}
 _POWERS_OF_S = {1: S, 2: Z, 3: SDG}
 
 
-def cancel(sequence: Sequence, second: Source) -> tuple[int, list[tuple[Fence, Fence]]]:
+def cancel(
+    sequence: Sequence, second: Source, corrections: Mapping[int, Correction | None] | None = None
+) -> tuple[float, list[tuple[Fence, Fence]]]:
     """Check that the sequence is the second circuit, up to phase and the contents of blocks.
+
+    `corrections` holds what `check_outcomes` found of the second circuit's ancillas.
 
     Returns:
         The phase of the second circuit less that of the first, in units of π/8 and leaving aside
@@ -41,7 +47,7 @@ def cancel(sequence: Sequence, second: Source) -> tuple[int, list[tuple[Fence, F
     frame = Frame(second.num_qubits)
     gates: list[Gate] = []
     matched = []
-    sixteenths = 0
+    sixteenths = 0.0
     for count, (op, qubit, other) in enumerate(second.rows()):
         if count % 64 == 0:
             sequence.check_time()
@@ -56,6 +62,9 @@ def cancel(sequence: Sequence, second: Source) -> tuple[int, list[tuple[Fence, F
             if power := _POWERS_OF_S.get(quarters % 4):
                 frame.append(power, qubit, 0)
                 gates.append((power, qubit, 0))
+        elif op == Op.FENCE and corrections and other in corrections:
+            if correction := corrections[other]:
+                sixteenths += _follow_branch(correction, sequence.frame, frame, gates)
         elif op == Op.FENCE:
             matched.append((front.take_fence(fences[other], frame), fences[other]))
 
@@ -68,6 +77,24 @@ def cancel(sequence: Sequence, second: Source) -> tuple[int, list[tuple[Fence, F
         ):
             raise Rejected(f"the circuits differ by a Clifford that acts on qubit {qubit}")
     return sixteenths - sequence.sixteenths - 2 * _clifford_phase(sequence, gates), matched
+
+
+def _follow_branch(correction: Correction, wanted: Frame, frame: Frame, gates: list[Gate]) -> float:
+    """Go on with the outcome that has the wanted signs, and return its phase in units of π/8.
+
+    Steps hold no signs, so either outcome may be the one that the sequence calls 0. Both end with
+    the ancilla in |0>, where a Z does nothing.
+    """
+    qubit, phase = correction.qubit, 0.0
+    if frame.zs[qubit] != wanted.zs[qubit]:
+        phase = correction.phase / (math.pi / 8)
+        gates += correction.gates
+        for gate in correction.gates:
+            frame.append(*gate)
+    if frame.xs[qubit] != wanted.xs[qubit]:
+        gates.append((Z, qubit, 0))
+        frame.append(Z, qubit, 0)
+    return phase
 
 
 def _clifford_phase(sequence: Sequence, gates: list[Gate]) -> int:

@@ -10,12 +10,14 @@ from qiskit.circuit import ForLoopOp, Parameter, ParameterExpression
 
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.rotations.reading import read_circuit
-from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, combine, as_amount
+from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, as_amount, combine
 from qiskit_spidernest.verification.checker.cancelling import cancel
 from qiskit_spidernest.verification.checker.fences import Fence, control_flow_keys, read_fences
+from qiskit_spidernest.verification.checker.outcomes import check_outcomes
 from qiskit_spidernest.verification.checker.rejected import Rejected
 from qiskit_spidernest.verification.checker.sequence import Sequence
 from qiskit_spidernest.verification.checker.source import Source
+from qiskit_spidernest.verification.checker.steps.ancillas import AncillasStep
 from qiskit_spidernest.verification.checker.symbols import Polynomial
 
 if TYPE_CHECKING:
@@ -31,7 +33,8 @@ def replay(
 ) -> float | ParameterExpression:
     """Prove that two circuits are equal up to a global phase, and find that phase.
 
-    Bits are matched by index; parameters and variables by name.
+    Bits are matched by index; parameters and variables by name. If the certificate adds ancillas,
+    `b` has them last, and is proved to act as `a` whatever they are measured as.
 
     Args:
         a: The circuit that the steps of the certificate start from.
@@ -47,13 +50,22 @@ def replay(
         Rejected: The certificate does not prove it.
         TimeoutError: The deadline passed.
     """
+    ancillas = len(_partners(certificate))
     for bits, in_a, in_b in (("qubits", a.qubits, b.qubits), ("clbits", a.clbits, b.clbits)):
-        if len(in_a) != len(in_b):
-            raise Rejected(f"they have {len(in_a)} and {len(in_b)} {bits}", "the circuits")
-    qubits, clbits = list(range(a.num_qubits)), list(range(a.num_clbits))
-    first = _source(a, a.num_qubits, qubits, clbits)
-    second = _source(b, a.num_qubits, qubits, clbits)
+        if len(in_a) + ancillas != len(in_b):
+            added = f", but the certificate adds {ancillas}" if ancillas else ""
+            raise Rejected(f"they have {len(in_a)} and {len(in_b)} {bits}{added}", "the circuits")
+    qubits, clbits = list(range(b.num_qubits)), list(range(b.num_clbits))
+    first = _source(a, b.num_qubits, qubits[: a.num_qubits], clbits[: a.num_clbits])
+    second = _source(b, b.num_qubits, qubits, clbits)
     return _replay(first, second, certificate, deadline or Deadline())
+
+
+def _partners(certificate: Certificate | None) -> list[int]:
+    """The `partners` of each ancilla that the certificate adds."""
+    steps = certificate.steps if certificate else ()
+    trades = [step for step in steps if isinstance(step, AncillasStep)]
+    return [gadget.partners for step in trades for gadget in step.gadgets]
 
 
 def _replay(
@@ -61,13 +73,15 @@ def _replay(
 ) -> float | ParameterExpression:
     fences = read_fences(first)
     sequence = Sequence(first, fences, deadline)
+    sequence.fresh.extend(range(first.circuit.num_qubits, first.num_qubits))
     for count, step in enumerate(certificate.steps if certificate else (), 1):
         try:
             step.apply(sequence)
         except Rejected as rejection:
             raise rejection.within(f"step {count} ({step.kind})") from None
     try:
-        sixteenths, matched = cancel(sequence, second)
+        corrections = check_outcomes(second, _partners(certificate), deadline)
+        sixteenths, matched = cancel(sequence, second, corrections)
     except Rejected as rejection:
         raise rejection.within("final comparison") from None
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from qiskit_spidernest.deadline import Deadline
@@ -59,6 +60,7 @@ class Sequence:
         rotations: The rotations that exist now, by number.
         cancelled: The numbers of symbolic rotations that merging made Clifford.
         unused: No rotation has ever had this number, or a larger one.
+        fresh: The ancillas that no step has used yet.
     """
 
     def __init__(self, source: Source, fences: list[Fence], deadline: Deadline) -> None:
@@ -71,6 +73,7 @@ class Sequence:
         self.frame = Frame(source.num_qubits)
         self.rotations: dict[int, Entry] = {}
         self.cancelled: set[int] = set()
+        self.fresh: deque[int] = deque()
         self._ahead: list[tuple[Entry, Pauli]] = []
         self._pending: Frame | None = None
         self._pushes = 0
@@ -116,6 +119,17 @@ class Sequence:
         self._rewind()
         while self._ahead:
             self._advance()
+
+    def items_between(self, start: int, stop: int) -> Iterator[list[tuple[Entry, Pauli]]]:
+        """Each rotation and each fence of a stretch, as its entries with their axes."""
+        position = start
+        while position < stop:
+            entry = self.entries[position]
+            end = position + 1 + (len(entry.fence.pins) if entry and entry.fence else 0)
+            pairs = zip(self.entries[position:end], self.axes[position:end], strict=True)
+            if items := [(own, axis) for own, axis in pairs if own]:
+                yield items
+            position = end
 
     def remove(self, position: int) -> None:
         """Leave a gap where an entry was."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, ClassVar, Protocol, Self
 
 from qiskit_spidernest.verification.checker.sequence import Sequence
+from qiskit_spidernest.verification.checker.steps.ancillas import AncillasStep
 from qiskit_spidernest.verification.checker.steps.merges import MergesStep
 from qiskit_spidernest.verification.checker.steps.nest import NestStep
 
@@ -25,4 +26,8 @@ class Step(Protocol):
         """Check that the rewrite is valid and make it, or raise `Rejected`."""
 
 
-KINDS: dict[str, type[Step]] = {MergesStep.kind: MergesStep, NestStep.kind: NestStep}
+KINDS: dict[str, type[Step]] = {
+    MergesStep.kind: MergesStep,
+    NestStep.kind: NestStep,
+    AncillasStep.kind: AncillasStep,
+}

@@ -1,0 +1,6 @@
+"""Trading inner Hadamards for ancillas, which makes one region of rotations that do not commute.
+
+`windows` turns runs of rotations into regions for the search. `trades` works out which ancillas its
+findings need, and chooses among them. `gadgets` and `corrections` write the gates, and `assembly`
+puts them into the circuit.
+"""
