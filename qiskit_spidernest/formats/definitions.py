@@ -41,7 +41,7 @@ def exact_definition(operation: Any) -> QuantumCircuit | None:
 
 def _exact_evolution(gate: PauliEvolutionGate, product_formula: QuantumCircuit) -> QuantumCircuit:
     """A product formula is exact only if the terms commute."""
-    terms = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    terms: list[Any] = gate.operator if isinstance(gate.operator, list) else [gate.operator]
     if all(hasattr(term, "paulis") for term in terms):
         paulis = sum(terms[1:], terms[0]).paulis
         if np.size(paulis.commutes_with_all(paulis)) == len(paulis):

@@ -173,7 +173,7 @@ class GateVisitor(ConvertVisitor):
             raise InputError(cause)
         return instructions
 
-    def _modifier(self, node: ast.QuantumGateModifier, context: State) -> Any:
+    def _modifier(self, node: Any, context: State) -> Any:
         kind, argument = node.modifier.name, node.argument
         if kind == "inv":
             return InverseModifier()

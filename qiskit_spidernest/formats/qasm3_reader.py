@@ -64,7 +64,8 @@ def read_qasm3(source: Source) -> QuantumCircuit:
     text, runs = set_runs_aside(text, KNOWN.keys() | defined_names(text))
     visitor = _Visitor(runs)
     try:
-        return visitor.convert(ast.Program(parse_statements(text))).circuit
+        statements: Any = parse_statements(text)
+        return visitor.convert(ast.Program(statements)).circuit
     except RecursionError:
         raise source.error_on(visitor.line, "blocks or expressions nest too deeply") from None
     except LineError as error:
@@ -138,7 +139,7 @@ class _Visitor(GateVisitor):
             condition = expr.lift(self._classical(node, context))
         return condition if condition.type == Bool() else expr.not_equal(condition, 0)
 
-    def _classical(self, node: ast.Expression, context: State) -> Any:
+    def _classical(self, node: Any, context: State) -> Any:
         def look_up(leaf: Any) -> Any:
             if isinstance(leaf, ast.IndexExpression) and isinstance(leaf.index, list):
                 whole = look_up(leaf.collection)
@@ -193,7 +194,7 @@ class _Visitor(GateVisitor):
         angle = float(self._resolve_angle(node.init_expression, context))
         return self._add_symbol(node, angle, types.Float(const=True), context)
 
-    def visit_ClassicalAssignment(self, node: ast.ClassicalAssignment, context: State) -> State:
+    def visit_ClassicalAssignment(self, node: Any, context: State) -> State:
         target = self._classical(node.lvalue, context)
         value = node.rvalue
         if node.op.name != "=":
@@ -233,6 +234,8 @@ class _Visitor(GateVisitor):
         return super().visit_DelayInstruction(node, context)
 
     def visit_QuantumMeasurementStatement(self, node: Any, context: State) -> State:
+        if not isinstance(node.measure, ast.QuantumMeasurement):
+            raise InputError("expected 'measure'")
         self._count_operands([node.measure.qubit], context)
         return super().visit_QuantumMeasurementStatement(node, context)
 
