@@ -12,13 +12,12 @@ from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.reduction.kernel import reduce_matrix
 from qiskit_spidernest.reduction.products.forms import solution
+from qiskit_spidernest.reduction.products.multiplication import Product
 from qiskit_spidernest.reduction.products.places import (
-    HIGHEST_DEGREE,
     choose_places,
     tower_coordinates,
 )
 from qiskit_spidernest.reduction.products.points import as_points, as_rows, ccz_blocks, chain
-from qiskit_spidernest.reduction.products.multiplication import Product
 from qiskit_spidernest.reduction.products.rings import (
     Ring,
     X,
@@ -30,9 +29,10 @@ from qiskit_spidernest.reduction.products.rings import (
 )
 from qiskit_spidernest.reduction.products.symmetry import scramble, symmetric_points, trace_form
 
+_HIGHEST_DEGREE = 10  # of a place; these suffice for products of a thousand coefficients
 _LARGEST_SCHOOLBOOK = 3
 _LARGEST_SYMMETRIC = 6  # that search lists all 8^degree points
-_NOISE = 1.3
+_NOISE = 1.3  # how much dearer than the cheapest a drawn formula may be
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class _Part:
 
 
 def product_blocks(
-    product: Product, rng: np.random.Generator | None = None, highest: int = HIGHEST_DEGREE
+    product: Product, rng: np.random.Generator | None = None, highest: int = _HIGHEST_DEGREE
 ) -> list[list[int]]:
     """Even sets of points that add up to a product.
 
@@ -85,7 +85,7 @@ def _by_places(
 ) -> Iterator[list[_Part]]:
     """Evaluation over GF(2) and, in a field, over each small subfield."""
     n, m, _ = product.tensor.shape
-    highest = min(highest, max(n, m))
+    highest = min(highest, max(n, m), _HIGHEST_DEGREE)
     for base in range(1, highest + 1):
         if base == 1:
             left, right = np.eye(n, dtype=np.uint8), np.eye(m, dtype=np.uint8)
@@ -125,9 +125,11 @@ def _ring_points(ring: Ring) -> Bits:
     if size <= _LARGEST_SCHOOLBOOK:
         points = chain(ccz_blocks(product.schoolbook()))
     else:
-        points = chain(product_blocks(product, highest=min(size - 1, HIGHEST_DEGREE)))
+        # All fields of one size are the same, so another may be mapped whole onto ours.
+        is_other_field = size <= _HIGHEST_DEGREE and is_field(ring) and ring != field(size)
+        points = chain(product_blocks(product, highest=size if is_other_field else size - 1))
     if 1 < size <= _LARGEST_SYMMETRIC and ring == field(size):
         points = symmetric_points(ring, points)
-    if size <= HIGHEST_DEGREE:
+    if size <= _HIGHEST_DEGREE:
         points = as_points(reduce_matrix(as_rows(points, 3 * size)))
     return to_bits(points, 3 * size)

@@ -16,8 +16,6 @@ from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.reduction.products.forms import inverse
 from qiskit_spidernest.reduction.products.rings import Ring, X, field, to_bits
 
-HIGHEST_DEGREE = 10
-
 
 @dataclass(frozen=True)
 class Place:
@@ -78,7 +76,7 @@ def choose_places(
     # A knapsack: of each group, at most one option is taken.
     groups: list[list[list[Place]]] = []
     available = 0
-    for degree in range(1, min(highest, HIGHEST_DEGREE) // base + 1):
+    for degree in range(1, highest // base + 1):
         places = places_of_degree(base, degree)
         if rng is not None:
             places = [places[index] for index in rng.permutation(len(places))]

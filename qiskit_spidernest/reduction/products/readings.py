@@ -50,7 +50,7 @@ def readings(rows: Bits, rng: np.random.Generator, deadline: Deadline) -> Iterat
             if deadline.expired:
                 return
             found, rest = _registers_in_sight(part, wires, rng)
-            if 2 * len(rest) > len(part) and (hidden := _hidden_product(cczs, part, rng)):
+            if len(rest) and (hidden := _hidden_product(cczs, part, rng)):
                 found, rest = [(hidden, hidden)], part[:0]
             products += [product for _, product in found]
             loose.append(rest)
