@@ -10,6 +10,7 @@ from qiskit_spidernest.pipeline.ancillas import trade_ancillas
 from qiskit_spidernest.pipeline.job import Job
 from qiskit_spidernest.pipeline.nests import cancel_nests
 from qiskit_spidernest.reduction.bounds import LowerBound
+from qiskit_spidernest.reduction.folding import fold_phases
 from qiskit_spidernest.rotations.gates import GateList, count_t
 from qiskit_spidernest.rotations.merging import merge_rotations
 from qiskit_spidernest.rotations.reading import control_flow, read_circuit
@@ -57,6 +58,8 @@ def run_stages(gates: GateList, job: Job) -> Optimised:
 
 def _run_own_stages(gates: GateList, job: Job) -> tuple[GateList, list[Step], LowerBound | None]:
     steps: list[Step] = []
+    if job.effort > 0 and (folded := fold_phases(gates, job.deadline)):
+        gates, steps = folded[0], [folded[1]]
     gates = _merge(gates, steps, job)
     if job.coupling is not None:
         gates = bridge(gates, job.coupling)

@@ -60,7 +60,30 @@ class Ancillas(NamedTuple):
     ancillas: list[Ancilla]
 
 
-Step: TypeAlias = Merges | Nest | Ancillas
+class Sum(NamedTuple):
+    """One variable of the sum over paths summed; docs/certificates.md describes the fields."""
+
+    over: int
+    fixes: int | None
+    shift: list[int]
+    vanishes: bool
+
+
+class Folds(NamedTuple):
+    """Rotations moved to others that act on the same Boolean function; see `reduction/folding/`.
+
+    Its proof speaks of the gates as they were read, so it can only be the first step.
+
+    Attributes:
+        sums: What shows the functions to be the same.
+        moves: For each rotation that moves, its number and that of the one it now precedes.
+    """
+
+    sums: list[Sum]
+    moves: list[tuple[int, int]]
+
+
+Step: TypeAlias = Merges | Nest | Ancillas | Folds
 
 
 @dataclass(frozen=True)

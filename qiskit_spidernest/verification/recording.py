@@ -11,6 +11,7 @@ from qiskit_spidernest.rotations import steps as reported
 from qiskit_spidernest.rotations.gates import GateList, is_rotation
 from qiskit_spidernest.verification.checker.steps import MergesStep, NestStep, Step
 from qiskit_spidernest.verification.checker.steps.ancillas import AncillasStep, Gadget
+from qiskit_spidernest.verification.checker.steps.folds import FoldsStep, Sum
 
 
 def record_steps(original: GateList, steps: list[reported.Step]) -> tuple[Step, ...]:
@@ -48,6 +49,9 @@ def _record(step: reported.Step, numbers: _Numbers) -> Step | None:
         return MergesStep(pairs) if pairs else None
     if isinstance(step, reported.Ancillas):
         return _record_ancillas(step, numbers)
+    if isinstance(step, reported.Folds):
+        sums = (Sum(one.over, one.fixes, tuple(one.shift), one.vanishes) for one in step.sums)
+        return FoldsStep(tuple(sums), tuple(step.moves))
     return _record_nest(step, numbers)
 
 

@@ -79,6 +79,7 @@ def _replay(
             step.apply(sequence)
         except Rejected as rejection:
             raise rejection.within(f"step {count} ({step.kind})") from None
+        sequence.steps_made = count
     try:
         corrections = check_outcomes(second, _partners(certificate), deadline)
         sixteenths, matched = cancel(sequence, second, corrections)

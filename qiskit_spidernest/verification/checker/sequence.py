@@ -55,6 +55,9 @@ class Sequence:
     4. The older `turns`, newest first; the circuit's own Clifford `gates`; the phase.
 
     Attributes:
+        source: The circuit as it was read.
+        fences: Its fences, by fence index.
+        steps_made: How many steps have rewritten it since.
         sixteenths: The phase that rewriting has added to the circuit's own, in units of π/8.
         frame: The frame of the fourth factor.
         rotations: The rotations that exist now, by number.
@@ -64,6 +67,7 @@ class Sequence:
     """
 
     def __init__(self, source: Source, fences: list[Fence], deadline: Deadline) -> None:
+        self.source, self.fences, self.steps_made = source, fences, 0
         self.deadline = deadline
         self.entries: list[Entry | None] = []
         self.axes: list[Pauli] = []
@@ -104,7 +108,7 @@ class Sequence:
         """The rotations with these numbers, after moving the cursor past them all."""
         self.check_time()
         if self._pushes > _TURNS_PER_REWIND * (len(self.entries) + len(self._ahead)):
-            self._rewind()
+            self.rewind()
         found = []
         for number in numbers:
             if (entry := self.rotations.get(number)) is None:
@@ -116,7 +120,7 @@ class Sequence:
 
     def finish(self) -> None:
         """Close the gaps and move the cursor to the end, with no Clifford pending."""
-        self._rewind()
+        self.rewind()
         while self._ahead:
             self._advance()
 
@@ -178,7 +182,7 @@ class Sequence:
         self.entries.append(entry)
         self.axes.append(self._pending.image(axis) if self._pending else axis)
 
-    def _rewind(self) -> None:
+    def rewind(self) -> None:
         """Push the pending Clifford to the end, and return the cursor to the start."""
         if self._pending:
             while self._ahead:
