@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from qiskit.circuit import Gate
@@ -29,7 +29,7 @@ COMMON = {
 }
 COMMON |= {
     "c3x": Common(gates.C3XGate, 0, 4),
-    "c4x": Common(gates.C4XGate, 0, 5),
+    "c4x": Common(partial(gates.MCXGate, 4), 0, 5),
     "rc3x": COMMON["rcccx"],
     "c3sqrtx": COMMON["c3sx"],
     "cnot": COMMON["cx"],

@@ -19,12 +19,13 @@ def note_lost_phase(phase: float, format_name: str, *, in_branches: bool = False
     """Warn if a phase is lost, and return the comments that say so in the file."""
     lost = [] if is_whole_turn(phase) else [_readable(float(phase) % math.tau)]
     if in_branches:
-        lost.append("that of a conditional branch")
+        lost.append("the phase of a conditional branch")
     if not lost:
         return []
     what = " and ".join(lost)
+    verb = "are" if len(lost) > 1 else "is"
     warnings.warn(
-        f"{format_name} cannot hold a global phase, so {what} is left out; "
+        f"{format_name} cannot hold a global phase, so {what} {verb} left out; "
         "OpenQASM 3 (.qasm3) and QPY (.qpy) keep it",
         stacklevel=2,
     )

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction, Clbit, Delay, Gate, IfElseOp, Measure, Store
+from qiskit.circuit.library import U1Gate
 
 from qiskit_spidernest.formats.phases import is_whole_turn, note_lost_phase
 from qiskit_spidernest.formats.qasm_writer import Body, Labels, QasmWriter, UnwritableError
@@ -74,6 +76,16 @@ class _Writer(QasmWriter):
         keywords = {line.split()[0] for line in inner.lines}
         if "if" in keywords:
             raise UnwritableError("nested conditions")
+        phase = float(inner.phase)
+        unitary = block.num_qubits and not keywords & {"measure", "reset"}
+        if unitary and is_whole_turn(8 * phase) and not is_whole_turn(phase):
+            # No check could overlook this phase as it can a global one. Two Cliffords make it up.
+            angle = 2 * round(phase / (math.pi / 4)) % 16 * math.pi / 4
+            block = block.copy()
+            block.global_phase -= phase
+            block.rz(-angle, 0)
+            block.append(U1Gate(angle), [0])
+            inner = self.write_block(block, instruction, labels)
         if len(inner.lines) != 1 or "barrier" in keywords:
             if keywords & {"measure", "reset"}:
                 raise UnwritableError("a condition on a block that measures or resets")

@@ -18,9 +18,9 @@ from qiskit.circuit import (
     InverseModifier,
     Parameter,
     PowerModifier,
-    Qubit,
+    QuantumRegister,
 )
-from qiskit.circuit.library import GlobalPhaseGate, UGate, XGate
+from qiskit.circuit.library import C3XGate, GlobalPhaseGate, UGate, XGate
 from qiskit.quantum_info import Operator
 from qiskit_qasm3_import import types
 from qiskit_qasm3_import.converter import ConvertVisitor
@@ -51,6 +51,12 @@ class DefinedGate(Gate):
     def _define(self) -> None:
         values = dict(zip(self._formals, self.params, strict=True))
         self._definition = self._body.assign_parameters(values, strict=False)
+
+    def frozen(self) -> Gate:
+        """A plain gate with the angles filled in, which is still equal after saving and loading."""
+        gate = Gate(self.name, self.num_qubits, [])
+        gate.definition = self.definition
+        return gate
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.asarray(Operator(self.definition).data, dtype=dtype)
@@ -94,8 +100,8 @@ class GateVisitor(ConvertVisitor):
         with GateScope(context) as inner:
             # Parameters of one name clash when a gate passes its own to another.
             formals = [Parameter(f"{name}.{argument.name}") for argument in node.arguments]
-            qubits = [Qubit() for _ in node.qubits]
-            inner.circuit.add_bits(qubits)
+            qubits = QuantumRegister(len(node.qubits), "q")
+            inner.circuit.add_register(qubits)
             for names, values, kind in (
                 (node.arguments, formals, types.Angle()),
                 (node.qubits, qubits, types.Qubit()),
@@ -165,13 +171,14 @@ class GateVisitor(ConvertVisitor):
         self.count(name, len(targets) * repeats)
         if any(len(set(qubits)) < width for qubits in targets):
             raise InputError(f"duplicate qubits in '{name}'")
+        if name in self._sizes and self._size is self._program:
+            if cause := find_bad_angle([CircuitInstruction(gate)], self._evaluated):
+                raise InputError(cause)
+            if modifiers and not gate.is_parameterized():
+                gate = gate.frozen()
         for modifier in modifiers:
             gate = _modify(gate, modifier)
-        instructions = [CircuitInstruction(gate, qubits) for qubits in targets]
-        evaluate = name in self._sizes and self._size is self._program
-        if evaluate and (cause := find_bad_angle(instructions[:1], self._evaluated)):
-            raise InputError(cause)
-        return instructions
+        return [CircuitInstruction(gate, qubits) for qubits in targets]
 
     def _modifier(self, node: Any, context: State) -> Any:
         kind, argument = node.modifier.name, node.argument
@@ -199,6 +206,8 @@ def _modify(gate: Any, modifier: Any) -> Any:
     elif isinstance(modifier, InverseModifier):
         if standard:
             return gate.inverse()
+    elif isinstance(gate, XGate) and (modifier.num_ctrl_qubits, modifier.ctrl_state) == (3, 7):
+        return C3XGate()
     elif isinstance(gate, XGate) or (
         standard and gate.num_qubits and modifier.num_ctrl_qubits <= _WIDEST_EAGER_GATE
     ):

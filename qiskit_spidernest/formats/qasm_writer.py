@@ -23,7 +23,7 @@ from qiskit.circuit import (
     Register,
     Reset,
 )
-from qiskit.circuit.library import C4XGate
+from qiskit.circuit.library import C4XGate, MCXGate
 
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.formats.definitions import exact_definition
@@ -209,8 +209,9 @@ class QasmWriter(ABC):
     def call_custom(self, operation: Any) -> tuple[str, Any]:
         """The call of any gate, and the phase that its written definition leaves out."""
         if id(operation) not in self._calls:
-            if getattr(operation, "base_class", None) is C4XGate and operation.ctrl_state == 15:
-                call = self.call_common("c4x", ()), 0.0
+            is_mcx = getattr(operation, "base_class", None) in (MCXGate, C4XGate)
+            if is_mcx and (operation.num_ctrl_qubits, operation.ctrl_state) in ((3, 7), (4, 15)):
+                call = self.call_common(f"c{operation.num_ctrl_qubits}x", ()), 0.0
             elif (definition := exact_definition(operation)) is None:
                 call = self.call_opaque(operation), 0.0
             else:

@@ -200,11 +200,12 @@ def _built_in(block: _Block, kind: str, word: str, names: list[str]) -> list[Cir
     if len(qubits) <= 3:
         gate = _BY_CONTROLS["z" if is_z else "x"][len(qubits) - 1]
         return [*flips, CircuitInstruction(gate, qubits), *flips]
+    gate = gates.C3XGate() if len(qubits) == 4 else gates.MCXGate(len(qubits) - 1)
     turn = [CircuitInstruction(gates.HGate(), qubits[-1:])] if is_z else []
     return [
         *flips,
         *turn,
-        CircuitInstruction(gates.MCXGate(len(qubits) - 1), qubits),
+        CircuitInstruction(gate, qubits),
         *turn,
         *flips,
     ]

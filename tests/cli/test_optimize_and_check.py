@@ -17,7 +17,7 @@ from qiskit_spidernest.cli import main
 from qiskit_spidernest.cli.progress import progress_bar
 from qiskit_spidernest.errors import ValidationError
 from qiskit_spidernest.formats import load
-from tests.formats.helpers import CASES, QASM2, assert_same_operator
+from tests.formats.helpers import CASES, QASM2, QASM3, assert_same_operator
 
 ROOT = Path(__file__).parents[2]
 SHARED_CONTROL = QASM2 + "qreg q[5];\nccx q[0],q[1],q[2];\nccx q[0],q[3],q[4];\n"
@@ -82,6 +82,23 @@ def test_every_case_survives_the_trip_through_its_own_format(run, case):
     assert run(f"optimize {case} -o out{Path(case).suffix} --certificate c --no-verify")[0] == 0
     status, text, _ = run(f"check {case} out{Path(case).suffix} --certificate c")
     assert status == 0, text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        QASM2 + "qreg q[5]; t q; c4x q[0],q[1],q[2],q[3],q[4]; c3x q[0],q[1],q[2],q[3]; t q;",
+        QASM2 + "qreg q[1]; creg c[1]; gate g a { t a; x a; t a; } if (c==0) g q[0];",
+        QASM3 + "qubit[4] q; gate g(a) b { rx(a) b; } ctrl(3) @ g(0.2) q[0],q[1],q[2],q[3]; t q;",
+    ],
+    ids=["many controls", "phase of a branch", "modifiers"],
+)
+@pytest.mark.parametrize("output", ["out.qasm", "out.qpy"])
+def test_a_certificate_still_fits_gates_that_were_left_whole(run, text, output):
+    Path("in.qasm").write_text(text)
+    assert run(f"optimize in.qasm -o {output} --certificate c --effort 0 --no-verify")[0] == 0
+    status, verdict, _ = run(f"check in.qasm {output} --certificate c")
+    assert status == 0, verdict
 
 
 def test_a_lost_phase_is_told_by_both_commands(run):

@@ -36,7 +36,7 @@ def named(name, *operations, phase=0.0):
     return circuit.to_gate()
 
 
-@pytest.mark.parametrize("gate", [*STANDARD, gates.C4XGate()], ids=lambda gate: gate.name)
+@pytest.mark.parametrize("gate", [*STANDARD, gates.MCXGate(4)], ids=lambda gate: gate.name)
 def test_standard_gates_are_exact_for_a_strict_qasm2_reader_and_come_back(tmp_path, gate):
     circuit = circuit_of(gate)
     assert round_trip(tmp_path, circuit, "qasm2") == circuit
@@ -187,6 +187,7 @@ def test_qasm2_holds_a_condition_on_several_gates_and_opaque_gates(tmp_path):
     circuit = QuantumCircuit(2, 1)
     circuit.append(Gate("magic", 1, [0.5]), [1])
     with circuit.if_test((0, True)):
+        circuit.global_phase = 5 * math.pi / 4
         circuit.h(1)
         circuit.cx(1, 0)
     opaque, branch = round_trip(tmp_path, circuit, "qasm2").data
