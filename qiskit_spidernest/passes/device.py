@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.equivalence_library import SessionEquivalenceLibrary
@@ -21,7 +22,7 @@ from qiskit.transpiler.preset_passmanagers.common import is_clifford_t_basis
 
 from qiskit_spidernest.passes.conversion import as_dag
 
-Couplings = CouplingMap | Iterable[Sequence[int]]
+Couplings: TypeAlias = CouplingMap | Iterable[Sequence[int]]
 
 
 class Device:

@@ -89,12 +89,14 @@ class SpiderNestOptimization(TransformationPass):
         else:
             after = Costs.from_circuit(circuit)
             # A basis without S spends two T gates on each, and one without swap three CX.
-            if _rank(after) <= _rank(result.before) or not self._device.accepts(original):
+            size = sum(original.count_ops(recurse=False).values())
+            better = _rank(after, len(circuit)) <= _rank(result.before, size)
+            if better or not self._device.accepts(original):
                 return replace(result, circuit=circuit, after=after)
         circuit = as_circuit(original)
         no_steps = Certificate.from_derivation(read_circuit(circuit), Derivation())
         return replace(result, circuit=circuit, after=result.before, certificate=no_steps)
 
 
-def _rank(costs: Costs) -> tuple[int, int, int]:
-    return costs.t_count, costs.rotation_count, costs.two_qubit_count
+def _rank(costs: Costs, size: int) -> tuple[int, ...]:
+    return costs.t_count, costs.rotation_count, costs.two_qubit_count, size

@@ -35,12 +35,12 @@ def init_stage(config: PassManagerConfig, level: int | None) -> PassManager:
     if Device(config.target, config.basis_gates, None).has_clifford_t():
         # Without routing, gates must stay on the pairs of qubits that they are on.
         effort = 0 if config.routing_method == "none" else _effort(level)
-        options = {"effort": effort, "seed": config.seed_transpiler or 0}
+        ours = SpiderNestOptimization(effort=effort, seed=config.seed_transpiler or 0)
         if config.hls_config is not None and config.hls_config.methods:
             stage.append(_synthesis(config, level))
-        stage.append(SpiderNestOptimization(**options))
+        stage.append(ours)
         if clifford_t:
-            again = [_synthesis(config, level), SpiderNestOptimization(**options)]
+            again = [_synthesis(config, level), ours]
             stage.append(ConditionalController(again, condition=_left_opaque_gates))
     if not clifford_t:
         return _chain(stage, builtin_plugins.DefaultInitPassManager().pass_manager(config, level))

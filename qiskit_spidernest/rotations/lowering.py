@@ -120,7 +120,10 @@ class Lowering:
             return None
         operation = instruction.operation
         # OpenQASM 2 makes a new object for each use of a gate, but they share their body.
+        # Once a definition has been built, it may have been changed.
         body = getattr(operation, "_bytecode", None)
+        if body and operation._definition is not None:
+            body = None
         key = (id(body[0]), controls, *operation.params) if body else (id(operation), controls)
         return self._once(key, operation, lambda: self._operation(operation, controls))
 

@@ -27,7 +27,7 @@ MAX_QUBITS = 3
 MATRIX_TOLERANCE = 1e-13
 
 _MAX_EXPONENT = 16
-_MAX_EXPANSIONS = 200
+_MAX_CANDIDATES = 2000
 
 Matrix = NDArray[np.complex128]
 Channel = NDArray[np.float64]
@@ -94,7 +94,7 @@ def _peel(channel: Channel, width: int) -> list[int] | None:
     # A Pauli that comes out of a Pauli needs no rotation that would disturb it.
     intact = np.flatnonzero(np.abs(channel).max(axis=1) > 1 - 1e-9)
     useful = [axis for axis in range(1, len(turns)) if turns[axis][intact, intact].min() > 0.9]
-    for _ in range(_MAX_EXPANSIONS):
+    for _ in range(_MAX_CANDIDATES // max(len(useful), 1)):
         if not frontier:
             break
         exponent, _, axes, rest = heapq.heappop(frontier)

@@ -1,23 +1,15 @@
 """Circuits and checks for the tests of the passes."""
 
-from itertools import combinations
-
 from qiskit import QuantumCircuit
+
+from tests.equivalence import support
 
 BASIS = ["h", "s", "sdg", "x", "z", "t", "tdg", "cx"]
 
 
 def nest():
     """A T gate on each of the 15 parities of four qubits, which is the identity."""
-    circuit = QuantumCircuit(4)
-    for size in range(1, 5):
-        for *controls, target in combinations(range(4), size):
-            for control in controls:
-                circuit.cx(control, target)
-            circuit.t(target)
-            for control in controls:
-                circuit.cx(control, target)
-    return circuit
+    return support.nest(4, range(4))
 
 
 def toffolis():

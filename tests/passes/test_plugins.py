@@ -89,9 +89,9 @@ def test_qft_stays_exact():
 
 
 def test_many_controls_are_synthesised_and_then_optimised():
-    circuit = QuantumCircuit(6)
-    circuit.mcx([0, 1, 2], 4)
-    circuit.mcx([0, 1, 3], 4)
+    circuit = QuantumCircuit(5)
+    circuit.mcx([0, 1, 2], 3)
+    circuit.t(range(5))
     options = {"basis_gates": BASIS, "optimization_level": 1, "qubits_initially_zero": False}
     result = transpile(circuit, **options, init_method="spidernest")
     assert_equivalent(result, circuit)

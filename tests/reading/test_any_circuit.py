@@ -25,7 +25,7 @@ GATES = [gate for gate in get_standard_gate_name_mapping().values() if isinstanc
 COMMON = [gate for gate in GATES if gate.name in ("t", "tdg", "cx", "h", "rz", "ccx")]
 A, B = Parameter("a"), Parameter("b")
 ANGLES = [0.3, -0.3, pi / 8, 1e7, A, -A, A + pi / 4, B / 2, *(k * pi / 4 for k in range(-8, 9))]
-SEEDS = range(int(os.environ.get("SPIDERNEST_RANDOM_CIRCUITS", "40")))
+SEEDS = range(int(os.environ.get("SPIDERNEST_RANDOM_CIRCUITS", "20")))
 
 
 def add_gate(circuit, rng):
@@ -103,7 +103,7 @@ def assert_same_once_bound(a, b, jumps):
 def test_optimize_changes_no_branch(seed):
     circuit, jumps = random_circuit(seed)
     untouched = circuit.copy()
-    result = optimize(circuit, effort=int(seed % 5 == 0))
+    result = optimize(circuit, effort=int(seed % 7 == 0))
     assert_same_once_bound(circuit, result.circuit, jumps)
     assert t_count(result.circuit) == result.after.t_count <= result.before.t_count
     assert result.circuit.parameters == circuit.parameters

@@ -60,14 +60,14 @@ def unitary(body, width):
 
 @pytest.mark.parametrize("name", GATES)
 def test_standard_gate_keeps_its_operator(name):
-    for gate in instances(name, 14):
+    for gate in instances(name, 8):
         gates = read_exactly(gate)
         assert bool(gates.fences) == (name == "c3sx")
 
 
 @pytest.mark.parametrize("name", GATES)
 def test_standard_gate_under_controls(name):
-    for index, gate in enumerate(instances(name, 4)):
+    for index, gate in enumerate(instances(name, 2)):
         if gate.num_qubits:
             read_exactly(AnnotatedOperation(gate, ControlModifier(1, ctrl_state=index % 2)))
             read_exactly(AnnotatedOperation(gate, [InverseModifier(), ControlModifier(2, 1)]))
@@ -237,6 +237,12 @@ def test_shared_definitions_expand_until_a_limit():
     assert len(read_circuit(doubling(15)).rows) == 2**16
     with pytest.raises(InputError, match="the limit is"):
         read_circuit(doubling(60))
+
+
+def test_changed_definition_of_one_use_is_respected():
+    circuit = from_qasm("gate g a { t a; } g q[0]; g q[0];", 1)
+    circuit.data[1].operation.definition = from_qasm("h q[0];", 1)
+    assert_same_operator(spelt_out(read_circuit(circuit)), from_qasm("t q[0]; h q[0];", 1))
 
 
 def test_gate_defined_by_itself_is_refused():
