@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 from openqasm3 import ast
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
@@ -21,7 +20,6 @@ from qiskit.circuit import (
     QuantumRegister,
 )
 from qiskit.circuit.library import C3XGate, GlobalPhaseGate, UGate, XGate
-from qiskit.quantum_info import Operator
 from qiskit_qasm3_import import types
 from qiskit_qasm3_import.converter import ConvertVisitor
 from qiskit_qasm3_import.data import Scope, Symbol
@@ -57,9 +55,6 @@ class DefinedGate(Gate):
         gate = Gate(self.name, self.num_qubits, [])
         gate.definition = self.definition
         return gate
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.asarray(Operator(self.definition).data, dtype=dtype)
 
 
 class GateVisitor(ConvertVisitor):

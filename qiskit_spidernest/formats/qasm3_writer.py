@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
@@ -79,6 +80,9 @@ class _Writer(QasmWriter):
         if (phase := self.angle(body.phase)) != "0":
             body.lines.insert(0, f"gphase({phase});")
         body.phase = 0.0
+
+    def call_common(self, name: str, params: Sequence[Any]) -> str:
+        return "ctrl(3) @ x" if name == "mcx" else super().call_common(name, params)
 
     def call_opaque(self, gate: Gate) -> str:
         raise UnwritableError(f"the opaque gate '{gate.name}'")

@@ -90,8 +90,10 @@ def test_every_case_survives_the_trip_through_its_own_format(run, case):
         QASM2 + "qreg q[5]; t q; c4x q[0],q[1],q[2],q[3],q[4]; c3x q[0],q[1],q[2],q[3]; t q;",
         QASM2 + "qreg q[1]; creg c[1]; gate g a { t a; x a; t a; } if (c==0) g q[0];",
         QASM3 + "qubit[4] q; gate g(a) b { rx(a) b; } ctrl(3) @ g(0.2) q[0],q[1],q[2],q[3]; t q;",
+        QASM3 + "input float x0; qubit[4] q; gate g(a) b { rz(a) b; t b; } g(x0) q; t q;"
+        "ctrl(3) @ x q[0],q[1],q[2],q[3];",
     ],
-    ids=["many controls", "phase of a branch", "modifiers"],
+    ids=["many controls", "phase of a branch", "modifiers", "parameters"],
 )
 @pytest.mark.parametrize("output", ["out.qasm", "out.qpy"])
 def test_a_certificate_still_fits_gates_that_were_left_whole(run, text, output):
