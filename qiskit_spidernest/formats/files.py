@@ -111,7 +111,13 @@ def serialise(circuit: QuantumCircuit, path: str | os.PathLike[str], format: str
         writers = {"qasm": _write_qasm, "qasm2": write_qasm2, "qasm3": write_qasm3, "qc": write_qc}
         return writers[format](circuit).encode()
     except UnwritableError as error:
-        hint = "" if format == "qpy" else "; QPY (.qpy) can"
+        hint = (
+            ""
+            if format == "qpy"
+            else "; try .qpy"
+            if format in ("qasm", "qasm3")
+            else "; try .qasm3"
+        )
         raise InputError(f"{name}: {FORMATS[format]} cannot hold {error}{hint}") from None
 
 

@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qpy
-from qiskit.circuit import AnnotatedOperation, ControlFlowOp
+from qiskit.circuit import AnnotatedOperation, ControlFlowOp, Delay
 from qiskit.exceptions import QiskitError
 
 from qiskit_spidernest.errors import InputError
@@ -27,12 +27,25 @@ _SECONDS, _SECONDS_PER_BYTE = 10, 1e-5
 
 def write_qpy(circuit: QuantumCircuit) -> bytes:
     """The circuit as QPY."""
+    _check_delays(circuit)
     buffer = io.BytesIO()
     try:
         qpy.dump(circuit, buffer)
     except (QiskitError, TypeError) as error:
         raise UnwritableError(f"this circuit: {error}") from None
     return buffer.getvalue()
+
+
+def _check_delays(circuit: QuantumCircuit) -> None:
+    """Qiskit reads every numeric delay back in `dt`, whatever its unit was."""
+    for instruction in circuit.data:
+        if instruction.is_control_flow():
+            for block in instruction.operation.blocks:
+                _check_delays(block)
+        elif instruction.name == "delay":
+            delay = instruction.operation
+            if isinstance(delay, Delay) and delay.unit not in ("dt", "expr"):
+                raise UnwritableError(f"a delay in {delay.unit}; OpenQASM 3 (.qasm3) can")
 
 
 def read_qpy(data: bytes, name: str) -> QuantumCircuit:

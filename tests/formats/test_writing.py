@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
-from qiskit.circuit import Clbit, Gate, Parameter, ParameterVector, Qubit
+from qiskit.circuit import Clbit, Delay, Gate, Parameter, ParameterVector, Qubit
 from qiskit.circuit import library as gates
 from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import Operator, Pauli, SparsePauliOp, random_clifford, random_unitary
@@ -219,6 +219,7 @@ def test_qpy_keeps_everything(tmp_path):
         (gates.Reset(), "a.qc", "cannot hold the instruction 'reset'"),
         (gates.RZGate(Parameter("x")), "a.qasm2", "unbound parameter 'x'"),
         (Gate("magic", 1, []), "a.qasm3", "opaque gate 'magic'"),
+        (Delay(10, "ns"), "a.qpy", "a delay in ns"),
         (gates.HGate(), "a.txt", "unknown extension"),
     ],
 )
