@@ -76,11 +76,12 @@ class Folds(NamedTuple):
 
     Attributes:
         sums: What shows the functions to be the same.
-        moves: For each rotation that moves, its number and that of the one it now precedes.
+        moves: For each rotation that moves, its number, that of the one it now precedes, and how
+            many of the sums it takes.
     """
 
     sums: list[Sum]
-    moves: list[tuple[int, int]]
+    moves: list[tuple[int, int, int]]
 
 
 Step: TypeAlias = Merges | Nest | Ancillas | Folds

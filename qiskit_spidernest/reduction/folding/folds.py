@@ -10,6 +10,7 @@ import numpy as np
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.folding.functions import Catalogue, Parity
 from qiskit_spidernest.reduction.folding.paths import PathSum
+from qiskit_spidernest.rotations.collector import collection_paused
 from qiskit_spidernest.rotations.gates import GateList, Op, count_t, is_rotation
 from qiskit_spidernest.rotations.merging import merge_rotations
 from qiskit_spidernest.rotations.steps import Folds
@@ -40,13 +41,15 @@ def fold_phases(gates: GateList, deadline: Deadline) -> tuple[GateList, Folds] |
     survivors = merged.rows[is_rotation(merged.rows), 2].tolist()
     if len(survivors) < 2:
         return None
-    paths = PathSum(gates)
     work = min(_LEAST_WORK + _WORK_PER_ROW * len(gates.rows), _MOST_WORK)
-    paths.read(work, deadline)
+    with collection_paused():
+        paths = PathSum(gates)
+        paths.read(work, deadline)
+        fused = _fused_into(survivors, merges.pairs.tolist())
+        groups = _bundles_by_function(paths, fused, paths.functions.work + work, deadline)
 
     moves = []
-    fused = _fused_into(survivors, merges.pairs.tolist())
-    for *others, last in _bundles_by_function(paths, fused, paths.functions.work + work, deadline):
+    for *others, last in groups:
         target, is_opposite = last[-1]
         moves += [(number, target, flag != is_opposite) for one in others for number, flag in one]
     if not moves:
@@ -57,8 +60,9 @@ def fold_phases(gates: GateList, deadline: Deadline) -> tuple[GateList, Folds] |
         return None
     if np.count_nonzero(is_rotation(after.rows)) >= len(survivors):
         return None
-    needed = max(paths.sums_before[number] for move in moves for number in move[:2])
-    return folded, Folds(paths.renumbered(paths.sums[:needed]), [move[:2] for move in moves])
+    proofs = [(a, b, max(paths.sums_before[a], paths.sums_before[b])) for a, b, _ in moves]
+    needed = max(after for _, _, after in proofs)
+    return folded, Folds(paths.renumbered(paths.sums[:needed]), proofs)
 
 
 def _fused_into(survivors: list[int], pairs: list[list[int]]) -> list[list[int]]:
@@ -82,8 +86,7 @@ def _bundles_by_function(
         functions, bundle = set(), []
         for number in numbers:
             parity = paths.parities.get(number)
-            # Moving a rotation on a summed variable would spoil the cancellation of paths.
-            if parity is None or not paths.summed.isdisjoint(parity):
+            if parity is None:
                 break
             found = catalogue.find(parity)
             if found is None:

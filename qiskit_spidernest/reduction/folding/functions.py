@@ -33,16 +33,30 @@ class Functions:
     def __init__(self) -> None:
         self.work = 0
         self._random = random.Random(0)
-        self._samples = [_EVERY_SAMPLE]
+        self._samples = {ONE: _EVERY_SAMPLE}
+        self._variables = 1
+        self._ranks: dict[int, int] = {}
         self._definitions: dict[int, Polynomial] = {}
+        self._names: dict[Parity, int] = {}
 
     def new_variable(self) -> int:
         """Add a free variable."""
-        self._samples.append(self._random.getrandbits(_SAMPLES))
-        return len(self._samples) - 1
+        self._samples[self._variables] = self._random.getrandbits(_SAMPLES)
+        self._variables += 1
+        return self._variables - 1
+
+    def name(self, parity: Parity) -> int:
+        """One variable that stands for a parity. Those made for the purpose are negative."""
+        if len(parity) == 1:
+            return min(parity)
+        if parity not in self._names:
+            self._names[parity] = -1 - len(self._names)
+            self.define(self._names[parity], as_polynomial(parity))
+        return self._names[parity]
 
     def define(self, variable: int, polynomial: Polynomial) -> None:
-        """Make the newest variable stand for a polynomial."""
+        """Make a variable that nothing uses yet stand for a polynomial."""
+        self._ranks[variable] = len(self._ranks)
         self._definitions[variable] = polynomial
         value = 0
         for product in polynomial:
@@ -67,9 +81,10 @@ class Functions:
             variables = frozenset().union(*polynomial)
             if not variables:
                 return bool(polynomial)
-            latest = max(definitions.keys() & variables, default=None)
-            if latest is None:
+            defined = definitions.keys() & variables
+            if not defined:
                 return None
+            latest = max(defined, key=self._ranks.__getitem__)
             multiples = [product for product in polynomial if latest in product]
             cost = len(polynomial) + len(multiples) * len(definitions[latest])
             if self.work + cost > limit:

@@ -8,7 +8,7 @@ shows itself, however it is spelt.
 
 from __future__ import annotations
 
-from itertools import combinations
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,17 +21,27 @@ from qiskit_spidernest.reduction.folding.functions import (
     Parity,
     as_polynomial,
 )
+from qiskit_spidernest.reduction.folding.slopes import (
+    EIGHTH,
+    HALF,
+    QUARTER,
+    TURN,
+    Slope,
+    in_ticks,
+    slope_of,
+)
 from qiskit_spidernest.rotations.gates import GateList, Op
 from qiskit_spidernest.rotations.steps import Sum
 
-_H, _X, _Y, _CX, _CZ, _SWAP, _T, _RZ, _PIN_Z, _PIN_X = (
-    int(Op[name]) for name in ("H", "X", "Y", "CX", "CZ", "SWAP", "T", "RZ", "PIN_Z", "PIN_X")
-)
-_EIGHTHS = {Op.Z: 4, Op.S: 2, Op.SDG: 6, Op.T: 1, Op.TDG: 7}
+# Plain integers compare faster.
+_H, _X, _Y, _S, _SDG = map(int, (Op.H, Op.X, Op.Y, Op.S, Op.SDG))
+_CX, _CZ, _SWAP, _T, _RZ = map(int, (Op.CX, Op.CZ, Op.SWAP, Op.T, Op.RZ))
+_FENCE, _PIN_Z, _PIN_X = map(int, (Op.FENCE, Op.PIN_Z, Op.PIN_X))
+_TICKS = {Op.Z: HALF, Op.S: QUARTER, Op.SDG: -QUARTER, Op.T: EIGHTH, Op.TDG: -EIGHTH}
 # Up to a global phase, these are a Hadamard with this phase gate on either side.
-_AROUND_HADAMARD = {Op.SX: 6, Op.SXDG: 2}
+_AROUND_HADAMARD = {Op.SX: -QUARTER, Op.SXDG: QUARTER}
+_UNDONE = -1  # marks a Hadamard's row, in its unused entry
 _ROWS_BETWEEN_CHECKS = 256
-_LONGEST_PARITY = 48
 _NOTHING: Parity = frozenset()
 
 
@@ -43,7 +53,6 @@ class PathSum:
         parities: What the wire holds at each rotation that has been read, by rotation number.
         sums: The simplifications made, in order.
         sums_before: How many of them came before each rotation.
-        summed: The variables that they removed.
     """
 
     def __init__(self, gates: GateList) -> None:
@@ -51,8 +60,8 @@ class PathSum:
         self.parities: dict[int, Parity] = {}
         self.sums: list[Sum] = []
         self.sums_before: dict[int, int] = {}
-        self.summed: set[int] = set()
-        self._rows = gates.rows
+        self._summed: set[int] = set()
+        self._rows, self._angles = gates.rows, gates.angles
         self._wires = [frozenset([self.functions.new_variable()]) for _ in range(gates.num_qubits)]
         self._seen = Catalogue(self.functions)
         self._seen.add(_NOTHING)
@@ -60,15 +69,18 @@ class PathSum:
         self._open: set[int] = set()
         self._holders: dict[int, set[int]] = {}
         self._terms_with: dict[int, list[Parity]] = {}
-        # The phase in eighths of a turn, less the terms that hold no open variable.
+        # The phase in ticks, less the terms that hold no open variable.
         self._terms: dict[Parity, int] = {}
 
     def read(self, work: int, deadline: Deadline) -> None:
         """Read the gates, or as many as the work and the time allow."""
-        for start in range(0, len(self._rows), _ROWS_BETWEEN_CHECKS):
+        rows = self._rows[:work].tolist()
+        for index in _undone_hadamards(rows):
+            rows[index][2] = _UNDONE
+        for start in range(0, len(rows), _ROWS_BETWEEN_CHECKS):
             if self.functions.work > work or deadline.expired:
                 return
-            self._read_rows(self._rows[start : start + _ROWS_BETWEEN_CHECKS].tolist())
+            self._read_rows(rows[start : start + _ROWS_BETWEEN_CHECKS])
             self.functions.work += _ROWS_BETWEEN_CHECKS
 
     def renumbered(self, sums: list[Sum]) -> list[Sum]:
@@ -100,22 +112,24 @@ class PathSum:
                 wires[other] ^= parity
                 self._toggle_holder(parity, other)
                 self.functions.work += len(wires[other]) >> 3
-            elif op in _EIGHTHS:
-                self._add_phase(parity, _EIGHTHS[op])
+            elif op in _TICKS:
+                self._add_phase(parity, _TICKS[op])
             elif op == _H:
-                self._hadamard(qubit)
+                self._hadamard(qubit, may_sum=other != _UNDONE)
             elif op in _AROUND_HADAMARD:
                 self._add_phase(parity, _AROUND_HADAMARD[op])
-                self._hadamard(qubit)
+                self._hadamard(qubit, may_sum=other != _UNDONE)
                 self._add_phase(wires[qubit], _AROUND_HADAMARD[op])
             elif op in (_X, _Y):
-                self._add_phase(parity, 4 * (op == _Y))
+                self._add_phase(parity, HALF * (op == _Y))
                 wires[qubit] ^= TRUE
             elif op == _CZ:
                 self._add_sign(parity, wires[other])
             elif op == _SWAP:
                 self._put(qubit, wires[other])
                 self._put(other, parity)
+            elif op == _RZ and (ticks := in_ticks(self._angles[other])) is not None:
+                self._add_phase(parity, ticks)
             elif op in (_RZ, _PIN_Z, _PIN_X):
                 self._open -= parity
                 if op == _PIN_X:
@@ -129,28 +143,28 @@ class PathSum:
         for variable in parity & self._open:
             self._holders[variable] ^= {qubit}
 
-    def _add_phase(self, parity: Parity, eighths: int) -> None:
+    def _add_phase(self, parity: Parity, ticks: int) -> None:
         if self._open.isdisjoint(parity):
             return
         if ONE in parity:
-            parity, eighths = parity ^ TRUE, -eighths
+            parity, ticks = parity ^ TRUE, -ticks
         if parity in self._terms:
-            self._terms[parity] += eighths
+            self._terms[parity] += ticks
             return
-        self._terms[parity] = eighths
+        self._terms[parity] = ticks
         for variable in parity & self._open:
             self._terms_with[variable].append(parity)
 
     def _add_sign(self, first: Parity, second: Parity) -> None:
         """Multiply by -1 where both parities are 1."""
         if first and second:
-            self._add_phase(first, 2)
-            self._add_phase(second, 2)
-            self._add_phase(first ^ second, 6)
+            self._add_phase(first, QUARTER)
+            self._add_phase(second, QUARTER)
+            self._add_phase(first ^ second, -QUARTER)
 
-    def _hadamard(self, qubit: int) -> None:
+    def _hadamard(self, qubit: int, *, may_sum: bool) -> None:
         old, new = self._wires[qubit], self.functions.new_variable()
-        for leaving in sorted(old & self._open, reverse=True):
+        for leaving in sorted(old & self._open, reverse=True) if may_sum else ():
             if len(self._holders[leaving]) == 1 and self._sum(leaving, qubit, new):
                 return
         self._seen.add(old)
@@ -164,74 +178,67 @@ class PathSum:
 
     def _sum(self, leaving: int, qubit: int, new: int) -> bool:
         """Make the Hadamard that brings in `new` and sum over `leaving`, if a rule allows."""
-        slope = self._slope(leaving)
-        if slope is None:
-            return False
-        is_quarter, linear, products = slope
-        if is_quarter and products:
+        gone, terms = frozenset([leaving]), self._terms
+        held = [parity for parity in self._terms_with[leaving] if parity in terms]
+        rest = [(parity - gone, terms[parity]) for parity in held if terms[parity] % TURN]
+        slope, work = slope_of(rest)
+        self.functions.work += work + len(held)
+        if slope is None or (slope.has_i and slope.products):
             return False
         self._open.remove(leaving)
-        self.summed.add(leaving)
-        del self._holders[leaving]
-        gone = frozenset([leaving])
-        if is_quarter:  # 1 + i (-1)^Q is (-i)^Q, but for a constant factor
+        self._summed.add(leaving)
+        del self._holders[leaving], self._terms_with[leaving]
+        if slope.has_i:  # 1 + i (-1)^Q is (-i)^Q, but for a constant factor
             value = self._opened(new)
-            self._add_phase(linear ^ value, 6)
+            self._add_phase(slope.linear ^ value, -QUARTER)
             self.sums.append(Sum(leaving, None, [], False))
         else:
-            value = self._solve(new, linear, products)
+            value = self._solve(new, slope) if slope.products else slope.linear
             self.sums.append(Sum(leaving, new, list(value - {new}), new not in value))
-        for parity in self._terms_with.pop(leaving):
-            if eighths := self._terms.pop(parity, 0) % 8:
-                self._add_phase(parity - gone, eighths)
+        for parity in held:
+            del terms[parity]
+        for parity, ticks in rest:
+            self._add_phase(parity, ticks)
         self._add_sign(self._wires[qubit] - gone, value)
         self._put(qubit, value)
         return True
 
-    def _slope(self, variable: int) -> tuple[bool, Parity, set[tuple[int, int]]] | None:
-        """Write what setting the variable adds to the phase as 4 Q or 2 + 4 Q eighths, if it is.
-
-        Returns:
-            Whether there is the 2, the linear part of Q, and its products of two variables.
-        """
-        constant = 0
-        weights: dict[int, int] = {}
-        odd = []
-        for parity in self._terms_with[variable]:
-            self.functions.work += len(parity)
-            if eighths := self._terms.get(parity, 0) % 8:
-                constant += eighths
-                for other in parity:
-                    weights[other] = weights.get(other, 0) + eighths
-                if eighths % 2:
-                    odd.append(parity)
-        if any(weight % 2 for weight in weights.values()):
-            return None
-        if max(map(len, odd), default=0) > _LONGEST_PARITY:
-            return None
-        products: set[tuple[int, int]] = set()
-        for parity in odd:
-            self.functions.work += len(parity) ** 2 >> 3
-            products.symmetric_difference_update(combinations(sorted(parity - {variable}), 2))
-        weights[variable] = 0
-        weights[ONE] = constant >> 1 & 2
-        linear = frozenset(other for other, weight in weights.items() if weight & 2)
-        return bool(constant & 2), linear, products
-
-    def _solve(self, new: int, linear: Parity, products: set[tuple[int, int]]) -> Parity:
-        """The parity that stands for a quadratic function: an earlier one, or one with `new`."""
-        if not products:
-            return linear
+    def _solve(self, new: int, slope: Slope) -> Parity:
+        """The parity that stands for the slope's Q: an earlier one, or one that holds `new`."""
         # What a definition holds can no longer be summed, so open variables stay outside it.
-        factors = frozenset().union(*products)
-        outside = (linear & self._open) - factors
-        self._open -= factors
-        self.functions.define(new, as_polynomial(linear - outside) | set(map(frozenset, products)))
+        for product in slope.products:
+            self._open.difference_update(*product)
+        outside = slope.linear & self._open
+        products = {frozenset(map(self.functions.name, product)) for product in slope.products}
+        self.functions.define(new, as_polynomial(slope.linear - outside) | products)
         value = outside | {new}
-        for part in {value: None, value - outside: None}:
+        for part in (value, value - outside) if outside else (value,):
             if found := self._seen.find(part):
                 equal = value ^ part ^ found[0] ^ (TRUE if found[1] else _NOTHING)
-                if self.summed.isdisjoint(equal):
+                if self._summed.isdisjoint(equal):
                     return equal
         self._seen.add(value)
         return value
+
+
+def _undone_hadamards(rows: list[list[int]]) -> Iterator[int]:
+    """The Hadamards that the next one undoes, before anything has read the wire.
+
+    Summing there would hide that the two Toffolis on either side share their variable.
+    """
+    latest: dict[int, int] = {}
+    turned: set[int] = set()  # the wires with an odd number of S gates since their latest
+    for index, (op, qubit, other) in enumerate(rows):
+        if op >= _CX:
+            if op != _FENCE:
+                latest.pop(qubit, None)
+            if op in (_CZ, _SWAP):
+                latest.pop(other, None)
+        elif op in (_S, _SDG):
+            turned ^= {qubit}
+        elif op == _H or op in _AROUND_HADAMARD:
+            if qubit in latest and (qubit in turned) == (op != _H):
+                yield latest.pop(qubit)
+            else:
+                latest[qubit] = index
+            (turned.discard if op == _H else turned.add)(qubit)

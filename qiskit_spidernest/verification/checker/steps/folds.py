@@ -34,7 +34,7 @@ class FoldsStep:
 
     kind: ClassVar[str] = "folds"
     sums: tuple[Sum, ...]
-    moves: tuple[tuple[int, int], ...]
+    moves: tuple[tuple[int, int, int], ...]
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any], place: str) -> FoldsStep:
@@ -63,27 +63,52 @@ class FoldsStep:
         if len(moved) < len(self.moves) or moved & targets:
             raise Rejected("it moves a rotation twice, or moves a target")
         sequence.reach(moved | targets)
-        paths = PathSum(sequence.source, sequence.fences, moved | targets, sequence.deadline)
-        for count, (over, fixes, shift, vanishes) in enumerate(self.sums, 1):
-            try:
-                if fixes is None:
-                    paths.sum_to_turn(over)
-                else:
-                    paths.sum_to_fix(over, fixes, set(shift), vanishes)
-            except Rejected as rejection:
-                raise rejection.within(f"sum {count}") from None
+        opposites = self._prove(sequence)
 
         arrivals: defaultdict[Entry, list[tuple[Entry, Pauli]]] = defaultdict(list)
-        for number, target in self.moves:
-            entry, host = sequence.rotations[number], sequence.rotations[target]
-            sign = 2 * paths.are_opposite(number, target)
-            arrivals[host].append((entry, times(sequence.axes[host.position], IDENTITY, sign)))
+        for number, target, _ in self.moves:
+            host = sequence.rotations[target]
+            axis = times(sequence.axes[host.position], IDENTITY, 2 * (number in opposites))
+            arrivals[host].append((sequence.rotations[number], axis))
         items = []
         for own, axis in zip(sequence.entries, sequence.axes, strict=True):
             if own and own.number not in moved:
                 items += [*arrivals.get(own, ()), (own, axis)]
         sequence.replace(0, len(sequence.entries), items)
         sequence.rewind()
+
+    def _prove(self, sequence: Sequence) -> set[int]:
+        """Check every move, and return the rotations whose target has the opposite function.
+
+        Think of the moves as made in the reverse of the order in which they are checked. Each is
+        then made in a circuit that differs from the original in held terms alone.
+        """
+        paths = PathSum(sequence.source, sequence.fences, sequence.deadline)
+        for number, target, _ in self.moves:
+            paths.hold(number, target)
+        opposites, made = set(), 0
+        for number, target, after in sorted(self.moves, key=lambda move: move[2]):
+            if after > len(self.sums):
+                raise Rejected(f"rotation {number} moves after more sums than there are")
+            for count in range(made, after):
+                try:
+                    _make(self.sums[count], paths)
+                except Rejected as rejection:
+                    raise rejection.within(f"sum {count + 1}") from None
+            made = after
+            if paths.are_opposite(number, target):
+                opposites.add(number)
+            paths.release(number, target)
+        if made < len(self.sums):
+            raise Rejected(f"no move uses sum {made + 1}")
+        return opposites
+
+
+def _make(one: Sum, paths: PathSum) -> None:
+    if one.fixes is None:
+        paths.sum_to_turn(one.over)
+    else:
+        paths.sum_to_fix(one.over, one.fixes, set(one.shift), one.vanishes)
 
 
 def _as_sum(value: Any, place: str) -> Sum:
@@ -100,8 +125,8 @@ def _as_sum(value: Any, place: str) -> Sum:
     )
 
 
-def _as_move(value: Any, place: str) -> tuple[int, int]:
+def _as_move(value: Any, place: str) -> tuple[int, int, int]:
     numbers = as_numbers(value, place)
-    if len(numbers) != 2:
-        raise unexpected(place, "two numbers", value)
-    return numbers[0], numbers[1]
+    if len(numbers) != 3:
+        raise unexpected(place, "three numbers", value)
+    return numbers[0], numbers[1], numbers[2]
