@@ -28,8 +28,10 @@ from qiskit_spidernest.rotations.gates import GateList, Op, Rows, is_rotation
 from qiskit_spidernest.rotations.steps import Ancilla, Ancillas, Nest, Step
 from qiskit_spidernest.rotations.writing import write_circuit
 
-# Applies nests to gates, like `synthesis.realise`.
-Synthesiser = Callable[[GateList, list[Nest]], GateList]
+# Like `synthesis.realise`: applies nests to gates, with that part of the usual work.
+Synthesiser = Callable[[GateList, list[Nest], float], GateList]
+
+_WORK_ON_A_CORRECTION = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ class Piece:
     trade: Trade
     wires: list[int]
     head: GateList
-    corrections: list[Correction]
+    corrections: list[GateList]
     tail: GateList
     steps: list[Step]
 
@@ -81,9 +83,10 @@ def piece_for(gates: GateList, trade: Trade, first_number: int, synthesise: Synt
         )
         for exchange in trade.exchanges
     ]
-    head = synthesise(_gate_list(len(wires) + trade.ancillas, made.head), nests)
-    tail = synthesise(_gate_list(len(wires), made.tail), [])
-    return Piece(trade, wires, head, corrections, tail, [Ancillas(members, ancillas), *nests])
+    head = synthesise(_gate_list(len(wires) + trade.ancillas, made.head), nests, 1)
+    tail = synthesise(_gate_list(len(wires), made.tail), [], 1)
+    blocks = [_block(one, head.num_qubits, synthesise) for one in corrections]
+    return Piece(trade, wires, head, blocks, tail, [Ancillas(members, ancillas), *nests])
 
 
 def assemble(gates: GateList, pieces: Sequence[Piece]) -> GateList:
@@ -114,9 +117,8 @@ def assemble(gates: GateList, pieces: Sequence[Piece]) -> GateList:
             measurement = CircuitInstruction(Measure(), [qubits[ancilla]], [outcome])
             rows += [(Op.H, ancilla, 0), *fence(measurement, [ancilla])]
             # The condition spans all the piece's own wires, so that no later gate can overtake it.
-            own = _gate_list(len(wires), correction.gates, correction.phase)
-            spanned = sorted({*range(len(piece.wires)), *stretches.wires_of(own.rows)})
-            block = replace(stretches.on_wires(own.rows, spanned), phase=own.phase)
+            spanned = sorted({*range(len(piece.wires)), *stretches.wires_of(correction.rows)})
+            block = replace(stretches.on_wires(correction.rows, spanned), phase=correction.phase)
             on = [wires[wire] for wire in spanned]
             rows += fence(_conditioned(block, [qubits[wire] for wire in on], outcome), on)
         keep(_gate_list(shell.num_qubits, rows).rows)
@@ -129,8 +131,17 @@ def assemble(gates: GateList, pieces: Sequence[Piece]) -> GateList:
     )
 
 
-def _gate_list(width: int, gates: list[Gate], phase: float = 0.0) -> GateList:
-    return GateList(width, np.array(gates, dtype=np.int64).reshape(-1, 3), phase)
+def _block(correction: Correction, width: int, synthesise: Synthesiser) -> GateList:
+    rows = _gate_list(width, correction.gates).rows
+    wires = stretches.wires_of(rows)
+    short = synthesise(stretches.on_wires(rows, wires), [], _WORK_ON_A_CORRECTION)
+    flip = _gate_list(1, [(Op.X, 0, 0)])
+    empty = GateList(width, rows[:0], correction.phase)
+    return stretches.join(empty, [(flip, [correction.ancilla]), (short, wires)])
+
+
+def _gate_list(width: int, gates: list[Gate]) -> GateList:
+    return GateList(width, np.array(gates, dtype=np.int64).reshape(-1, 3))
 
 
 def _conditioned(gates: GateList, qubits: list[Qubit], outcome: Clbit) -> CircuitInstruction:

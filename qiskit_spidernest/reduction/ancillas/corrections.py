@@ -23,14 +23,16 @@ _POWERS_OF_S = {1: Op.S, 2: Op.Z, 3: Op.SDG}
 
 @dataclass(frozen=True)
 class Correction:
-    """What to do when an ancilla, after an H, is measured as 1. It returns the ancilla to |0>.
+    """What to do when an ancilla, after an H, is measured as 1.
 
     Attributes:
-        gates: Clifford gates, on the original wires and the ancillas not yet measured.
+        ancilla: Its wire, which gets an X and so returns to |0>.
+        gates: Clifford gates on the original wires and on the ancillas not yet measured.
         phase: Their global phase.
         partners: The later ancillas in its product of Zs, counted from the first ancilla.
     """
 
+    ancilla: int
     gates: list[Gate]
     phase: float
     partners: list[int]
@@ -43,16 +45,14 @@ def corrections_for(head: list[Gate], width: int, ancillas: int) -> list[Correct
     paulis, flipped = _follow(head, width, products)
     corrections = []
     for ancilla, product in enumerate(products):
+        own = width + ancilla
         turns = ancillas + np.flatnonzero(flipped[ancilla])
         signs = np.where(paulis.negative[turns], -1, 1)
-        gates: list[Gate] = [
-            (Op.X if wire == width + ancilla else op, wire, 0)
-            for op, wire in paulis.factors(ancilla)
-        ]
+        gates: list[Gate] = [(op, wire, 0) for op, wire in paulis.factors(ancilla) if wire != own]
         phase = math.pi * (int(paulis.negative[ancilla]) - int(signs.sum()) / 4)
         gates += _quarter_turns(paulis.z[:, turns], signs)
         partners = ones(product ^ 1 << ancilla)
-        corrections.append(Correction(gates, phase % math.tau, partners))
+        corrections.append(Correction(own, gates, phase % math.tau, partners))
     return corrections
 
 

@@ -60,8 +60,8 @@ class Trade:
         return range(positions[self.members[0]], positions[self.members[-1]] + 1)
 
 
-def trades_in(window: Window, improvements: Iterable[Improvement], *, parts: bool) -> list[Trade]:
-    """Return trades that make all the improvements; with `parts`, also smaller ones that overlap."""
+def trades_in(window: Window, improvements: Iterable[Improvement]) -> list[Trade]:
+    """Return disjoint trades that make all the improvements, and smaller ones that make some."""
     groups: list[list[Exchange]] = []
     last = -1
     for exchange in sorted(_exchanges(window, improvements), key=lambda one: one.removed[0]):
@@ -69,8 +69,7 @@ def trades_in(window: Window, improvements: Iterable[Improvement], *, parts: boo
             groups.append([])
         groups[-1].append(exchange)
         last = max(last, exchange.removed[-1])
-    if parts:
-        groups += [[exchange] for group in groups if len(group) > 1 for exchange in group]
+    groups += [[exchange] for group in groups if len(group) > 1 for exchange in group]
     return [_trade(window, group) for group in groups]
 
 

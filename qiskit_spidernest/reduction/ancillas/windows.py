@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
+from qiskit_spidernest._native import _engine
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.ancillas.hadamards import Axis, axes_of, ones, terms_of
 from qiskit_spidernest.reduction.lineage import Lineage
@@ -16,7 +18,7 @@ from qiskit_spidernest.rotations import stretches
 from qiskit_spidernest.rotations.gates import GateList, Op, Rows, is_t
 
 _MOST_ROTATIONS = 1200
-_SHRINKAGE = 3  # of the Hadamards allowed, from one size of window to the next
+_CUTS_TRIED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +29,22 @@ class Window:
         positions: Their rows in the gate list.
         axes: Their axes.
         parities: Their rows in the gadget matrix.
-        hadamards: How many Hadamards that trades.
+        cuts: The offsets of those that follow a traded Hadamard.
     """
 
     positions: list[int]
     axes: list[Axis]
     parities: list[int]
-    hadamards: int
+    cuts: list[int]
+
+    @property
+    def may_gain(self) -> bool:
+        """Nests are highly dependent, so a matrix with few more rows than columns holds none."""
+        return len(self.parities) >= max(FEWEST_T_TO_GAIN, max(self.parities).bit_length() + 3)
+
+    def part(self, first: int, stop: int) -> Window:
+        """The window of the rotations at these offsets."""
+        return _window(self.positions[first:stop], self.axes[first:stop])
 
     def region(self) -> Lineage:
         """Begin a search on a CNOT+T circuit with this matrix, its rotations numbered from 0."""
@@ -69,61 +80,56 @@ def gathered(gates: GateList) -> GateList:
     return replace(gates, rows=rows[np.argsort(levels, kind="stable")])
 
 
-def windows_of(rows: Rows, most_ancillas: int | None, deadline: Deadline) -> list[Window]:
-    """Return the windows in which trading could gain. They overlap if ancillas are limited."""
-    found = []
-    for positions in _runs(rows):
-        if deadline.expired:
-            break
-        axes = axes_of(rows[positions[0] : positions[-1] + 1])
-        whole, _ = _longest(positions, axes, 0, len(axes))
-        found.append(whole)
-        most = most_ancillas if most_ancillas is not None else 0
-        while most:
-            if most < whole.hadamards:
-                found += _sliding(positions, axes, most)
-            most //= _SHRINKAGE
-    return [window for window in found if _may_gain(window)]
-
-
-def _runs(rows: Rows) -> Iterator[list[int]]:
+def whole_windows(rows: Rows, deadline: Deadline) -> Iterator[Window]:
+    """Yield the runs of T gates between fences and other angles, the long ones in equal parts."""
     positions = np.flatnonzero(is_t(rows))
     obstacles_before = np.cumsum(rows[:, 0] >= Op.RZ)[positions]
     for run in np.split(positions, np.flatnonzero(np.diff(obstacles_before)) + 1):
-        if len(run) >= FEWEST_T_TO_GAIN:
-            yield from (
-                part.tolist() for part in np.array_split(run, -(-len(run) // _MOST_ROTATIONS))
-            )
+        if len(run) < FEWEST_T_TO_GAIN or deadline.expired:
+            continue
+        gates = rows[run[0] : run[-1] + 1]
+        if len(_engine.commuting_runs(int(max(stretches.wires_of(gates))) + 1, gates)) == 1:
+            continue  # there is no Hadamard to trade
+        for part in np.array_split(run, math.ceil(len(run) / _MOST_ROTATIONS)):
+            if not deadline.expired:
+                yield _window(part.tolist(), axes_of(rows[part[0] : part[-1] + 1]))
 
 
-def _sliding(positions: list[int], axes: list[Axis], most_hadamards: int) -> Iterator[Window]:
-    """Cover a run with windows that each begin half-way through the Hadamards of the last."""
-    first = 0
-    while True:
-        window, cuts = _longest(positions, axes, first, most_hadamards)
-        yield window
-        if first + len(window.axes) == len(axes):
-            return
-        first += cuts[(len(cuts) - 1) // 2]
+def narrower(window: Window, most_hadamards: int) -> Iterator[Window]:
+    """Cover a window with those of so many Hadamards, then of half as many, and so on."""
+    while most_hadamards:
+        first = stop = 0
+        while stop < len(window.axes):
+            yield (part := _window(window.positions[first:], window.axes[first:], most_hadamards))
+            stop = first + len(part.axes)
+            first += part.cuts[(len(part.cuts) - 1) // 2] if part.cuts else 0
+        most_hadamards //= 2
 
 
-def _longest(
-    positions: list[int], axes: list[Axis], first: int, most_hadamards: int
-) -> tuple[Window, list[int]]:
-    """The longest window from `first` on, and the offsets in it that follow a Hadamard."""
+def loosest_parts(window: Window) -> Iterator[Window]:
+    """Yield the parts between the Hadamards that no dependency among the rows crosses.
+
+    Then yield both sides of each of the few others that fewest cross.
+    """
+    size = len(window.axes)
+    ahead = [0, *accumulate(not term.is_new for term in terms_of(window.axes))]
+    behind = [0, *accumulate(not term.is_new for term in terms_of(reversed(window.axes)))]
+    crossing = {cut: ahead[size] - ahead[cut] - behind[size - cut] for cut in window.cuts}
+    free = [cut for cut in window.cuts if not crossing[cut]]
+    if free:
+        yield from starmap(window.part, pairwise([0, *free, size]))
+    for cut in sorted(filter(crossing.get, window.cuts), key=crossing.__getitem__)[:_CUTS_TRIED]:
+        yield from (window.part(0, cut), window.part(cut, size))
+
+
+def _window(positions: list[int], axes: list[Axis], most_hadamards: float = math.inf) -> Window:
+    """The longest window at the start of these rotations."""
     parities: list[int] = []
     cuts: list[int] = []
-    for term in terms_of(islice(axes, first, None)):
+    for term in terms_of(axes):
         if term.follows_hadamard:
             if len(cuts) == most_hadamards:
                 break
             cuts.append(len(parities))
         parities.append(term.parity)
-    stop = first + len(parities)
-    return Window(positions[first:stop], axes[first:stop], parities, len(cuts)), cuts
-
-
-def _may_gain(window: Window) -> bool:
-    """Nests are highly dependent, so a matrix with few more rows than columns holds none."""
-    rows, columns = len(window.parities), max(window.parities).bit_length()
-    return window.hadamards > 0 and rows >= max(FEWEST_T_TO_GAIN, columns + 3)
+    return Window(positions[: len(parities)], axes[: len(parities)], parities, cuts)
