@@ -107,7 +107,7 @@ def optimize(
     if ancillas != "auto":
         ancillas = options.whole_number('ancillas (unless "auto")', ancillas, least=0)
     if ancillas and coupling_map is not None:
-        raise ValueError("ancillas cannot be combined with coupling_map, which has no place for them")
+        raise ValueError("ancillas cannot be combined with coupling_map: it has no place for them")
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be an Executor, not {type(executor).__name__}")
     width = circuit.num_qubits

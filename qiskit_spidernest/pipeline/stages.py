@@ -66,7 +66,8 @@ def _run_own_stages(gates: GateList, job: Job) -> tuple[GateList, list[Step], Lo
     gates = tidy(gates)
     if job.effort == 0:
         return gates, steps, None
-    gates, more, bound = trade_ancillas(gates, job, _search) if job.ancillas else _search(gates, job)
+    found = trade_ancillas(gates, job, _search) if job.ancillas else _search(gates, job)
+    gates, more, bound = found
     return gates, steps + more, bound
 
 
