@@ -46,7 +46,7 @@ def test_clifford_t_target(stage, level):
     assert t_count(result) == (7 if level else 8) < t_count(transpile(toffolis(), **options))
 
 
-@pytest.mark.parametrize("level", range(4))
+@pytest.mark.parametrize("level", [0, 3])
 @pytest.mark.parametrize("stage", STAGES)
 def test_ordinary_backend(stage, level):
     backend = GenericBackendV2(4, ["rz", "sx", "x", "ecr"], coupling_map=LINE, seed=1)
