@@ -1,4 +1,4 @@
-"""Gadget matrices of arithmetic, and an oracle for their signatures, built from first principles."""
+"""Gadget matrices of arithmetic, and an oracle for their signatures, from first principles."""
 
 import itertools
 

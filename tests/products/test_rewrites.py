@@ -94,6 +94,12 @@ def test_stray_gates_beside_a_product():
     assert len(rewrites(disguised(matrix, 3))[0]) <= 114 + 6 + len(t_gates)
 
 
+@pytest.mark.parametrize(("wire", "width"), [(11, 24), (24, 25)])
+def test_a_stray_ccz_across_the_registers_of_a_product(wire, width):
+    matrix = gadgets([*ring_product(AES), (1 << 2, 1 << wire, 1 << 22)], width)
+    assert len(rewrites(disguised(matrix, 4))[0]) <= 115 + 6
+
+
 def test_a_product_with_rows_of_the_next_one():
     early = [1 << i | 1 << 24 + j for i in range(8) for j in range(8)]
     assert len(rewrites(gadgets(ring_product(AES), 32, early))[0]) <= 114 + len(early)
@@ -104,6 +110,12 @@ def test_flips_shorten_a_sum_that_is_no_product():
     cczs = [tuple(1 << int(wire) for wire in rng.permutation(14)[:3]) for _ in range(120)]
     matrix = gadgets(cczs, 14)
     assert len(rewrites(matrix, work=100_000_000)[0]) < 0.6 * len(matrix)
+
+
+def test_flips_halve_a_convolution_that_has_no_order_of_degrees():
+    pairs = np.ndindex(8, 8)
+    matrix = gadgets([(1 << i, 1 << 8 + j, 1 << 16 + (i ^ j)) for i, j in pairs], 24)
+    assert len(rewrites(matrix, work=1_000_000_000)[0]) < len(matrix) / 2
 
 
 def test_nothing_for_matrices_without_structure():

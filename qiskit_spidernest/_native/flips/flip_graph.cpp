@@ -188,7 +188,7 @@ std::vector<Bits> walk_flips(const std::vector<Bits>& factors, int columns, bool
     }
 
     std::vector<Term> best = sum.terms();
-    const std::int64_t flip_cost = (mixing ? 750 : 450) + (columns > 128 ? 200 : 0);
+    const std::int64_t flip_cost = (mixing ? 1100 : 700) + (columns > 128 ? 200 : 0);
     std::size_t idle = 0;
     while (sum.terms().size() > 1 && !budget.exhausted()) {
         budget.spend(flip_cost);

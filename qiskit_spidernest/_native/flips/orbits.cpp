@@ -9,7 +9,9 @@ namespace {
 struct Wide {
     Word low = 0, high = 0;
 
-    static Wide unit(int bit) { return bit < 64 ? Wide{Word{1} << bit, 0} : Wide{0, Word{1} << (bit - 64)}; }
+    static Wide unit(int bit) {
+        return bit < 64 ? Wide{Word{1} << bit, 0} : Wide{0, Word{1} << (bit - 64)};
+    }
     Wide operator^(Wide other) const { return {low ^ other.low, high ^ other.high}; }
     Wide operator&(Wide other) const { return {low & other.low, high & other.high}; }
     Wide operator~() const { return {~low, ~high}; }
@@ -25,9 +27,11 @@ template <class Value>
 class ByteTables {
 public:
     explicit ByteTables(const std::vector<Value>& images) : tables_((images.size() + 7) / 8) {
-        for (std::size_t bit = 0; bit < images.size(); ++bit)
+        for (std::size_t bit = 0; bit < images.size(); ++bit) {
+            auto& table = tables_[bit / 8];
             for (int byte = 0; byte < 256; ++byte)
-                if (byte >> bit % 8 & 1) tables_[bit / 8][byte] = tables_[bit / 8][byte] ^ images[bit];
+                if (byte >> bit % 8 & 1) table[byte] = table[byte] ^ images[bit];
+        }
     }
 
     Value operator()(Word point) const {
@@ -142,7 +146,8 @@ private:
 
     // Favours small orbits, of which a solution can afford many.
     void change_basis() {
-        const int j = random_.below(random_.one_in(2) ? count() : std::min(count(), 16 << random_.below(8)));
+        const int among = random_.one_in(2) ? count() : std::min(count(), 16 << random_.below(8));
+        const int j = random_.below(among);
         const int bit = random_bit(orbits_[j].hash);
         if (orbits_[j].size <= orbits_[basis_[bit]].size || random_.one_in(4)) pivot(j, bit);
     }
@@ -179,8 +184,10 @@ private:
 
     void consider(Wide coordinates, int j, int k) {
         int size = (j < 0 ? 0 : orbits_[j].size) + (k < 0 ? 0 : orbits_[k].size);
-        for (Wide rest = coordinates; rest.any() && size < best_size_; rest = rest ^ Wide::unit(rest.first()))
+        for (Wide rest = coordinates; rest.any() && size < best_size_;) {
             size += orbits_[basis_[rest.first()]].size;
+            rest = rest ^ Wide::unit(rest.first());
+        }
         if (size >= best_size_) return;
         best_size_ = size;
         best_.clear();
@@ -215,7 +222,9 @@ std::vector<Word> lightest_orbits(const std::vector<LinearMap>& generators,
                 orbits.push_back({sum, int(points.size()), start});
 
     // Of the orbits with one signature, only the smallest is of use.
-    std::ranges::sort(orbits, {}, [](const Orbit& o) { return std::tuple(o.hash, o.size, o.start); });
+    std::ranges::sort(orbits, {}, [](const Orbit& orbit) {
+        return std::tuple(orbit.hash, orbit.size, orbit.start);
+    });
     orbits.erase(std::ranges::unique(orbits, {}, &Orbit::hash).begin(), orbits.end());
     std::ranges::stable_sort(orbits, {}, &Orbit::size);
 

@@ -121,7 +121,8 @@ def _interpolate(product: Product, parts: list[_Part]) -> list[Bits]:
 def _ring_points(ring: Ring) -> Bits:
     """An even set of points for the trace form of a ring."""
     size = ring.degree
-    product = Product(trace_form(ring), *np.split(np.eye(3 * size, dtype=np.uint8), 3), ring)
+    left, right, outputs = np.split(np.eye(3 * size, dtype=np.uint8), 3)
+    product = Product(trace_form(ring), left, right, outputs, ring)
     if size <= _LARGEST_SCHOOLBOOK:
         points = chain(ccz_blocks(product.schoolbook()))
     else:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
+from qiskit_spidernest.reduction.products.degrees import is_hankel, order_by_degree, tensor_of
 from qiskit_spidernest.reduction.products.forms import Triples
 from qiskit_spidernest.reduction.products.points import Term
 from qiskit_spidernest.reduction.products.rings import Ring, to_integers
@@ -51,10 +51,8 @@ class Product:
 
 def bilinear_map(terms: Triples, parities: Bits) -> Product:
     """The map whose terms list an index into `parities` for left, right and output."""
-    used, places = zip(*(np.unique(axis, return_inverse=True) for axis in terms.T), strict=True)
-    tensor = np.zeros([len(indices) for indices in used], dtype=np.uint8)
-    tensor[places] = 1
-    left, right, outputs = (parities[indices] for indices in used)
+    tensor, wires = tensor_of(terms)
+    left, right, outputs = (parities[axis] for axis in wires)
     # Outputs that only ever change together count as one.
     mixing, independent = gf2.row_reduce(tensor.reshape(-1, len(outputs)))
     return Product(tensor[:, :, independent], left, right, gf2.multiply(mixing, outputs))
@@ -65,44 +63,13 @@ def as_multiplication(bilinear: Product, rng: np.random.Generator) -> Product | 
     n, m, outputs = bilinear.tensor.shape
     if min(n, m) < 2 or outputs >= n + m:
         return None
-    ordered = _in_order_of_degree(bilinear)
+    rows, columns = order_by_degree(bilinear.tensor)
+    tensor, ordered = bilinear.tensor[rows][:, columns], None
+    if is_hankel(tensor):
+        ordered = Product(tensor, bilinear.left[rows], bilinear.right[columns], bilinear.outputs)
     if n == m == outputs:
         return _in_a_ring(ordered or bilinear, rng) or ordered
     return ordered
-
-
-def _is_hankel(table: NDArray[np.generic]) -> bool:
-    return np.array_equal(table[1:, :-1], table[:-1, 1:])
-
-
-def _in_order_of_degree(bilinear: Product) -> Product | None:
-    """Permute the coefficients so that the target of a pair depends only on i + j."""
-    n, m, outputs = bilinear.tensor.shape
-    names: dict[int, int] = {}
-    targets = to_integers(bilinear.tensor.reshape(-1, outputs))
-    labels = np.array([names.setdefault(target, len(names)) for target in targets]).reshape(n, m)
-    occurrences = np.bincount(labels.ravel())
-    # Degree 0 has one pair and degree 1 has two. From there each degree names the next.
-    for top, edge in np.argwhere(occurrences[labels] == 1)[:2].tolist():
-        for second in np.flatnonzero(occurrences[labels[top]] == 2)[:2].tolist():
-            rows = _succession(top, labels[:, second].tolist(), labels[:, edge].tolist())
-            if len(rows) != n:
-                continue
-            columns = _succession(edge, labels[rows[1]].tolist(), labels[top].tolist())
-            if len(columns) == m and _is_hankel(labels[rows][:, columns]):
-                left, right = bilinear.left[rows], bilinear.right[columns]
-                tensor = bilinear.tensor[rows][:, columns]
-                return replace(bilinear, tensor=tensor, left=left, right=right)
-    return None
-
-
-def _succession(first: int, shifted: list[int], plain: list[int]) -> list[int]:
-    """Distinct indices from `first` on, such that `shifted` of each is `plain` of the next."""
-    unused = {label: index for index, label in enumerate(plain) if index != first}
-    order = [first]
-    while shifted[order[-1]] in unused:
-        order.append(unused.pop(shifted[order[-1]]))
-    return order
 
 
 def _in_a_ring(bilinear: Product, rng: np.random.Generator) -> Product | None:
@@ -129,7 +96,7 @@ def _in_a_ring(bilinear: Product, rng: np.random.Generator) -> Product | None:
             return None
         table = gf2.multiply(from_left, tensor.reshape(size, -1)).reshape(tensor.shape)
         table = gf2.multiply(powers[:-1], table)
-        if not _is_hankel(table):
+        if not is_hankel(table):
             return None
         ring = Ring(1 << size | to_integers(gf2.multiply(powers[-1:], to_right))[0])
         left = gf2.multiply(to_left.T, bilinear.left)

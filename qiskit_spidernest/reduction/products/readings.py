@@ -12,6 +12,7 @@ import numpy as np
 from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.reduction.products.degrees import nearest_product
 from qiskit_spidernest.reduction.products.forms import Triples, cubic_terms, inverse, stray_rows
 from qiskit_spidernest.reduction.products.multiplication import (
     Product,
@@ -22,6 +23,9 @@ from qiskit_spidernest.reduction.products.points import Term, span_of
 from qiskit_spidernest.reduction.products.rings import to_integers
 
 _CONTRACTIONS_TRIED = 24
+
+# A product on the wires as the circuit has them, and in the bases that show its polynomials.
+_Found = tuple[Product, Product]
 
 
 @dataclass(frozen=True)
@@ -88,32 +92,40 @@ def _components(terms: Triples, linking: list[int]) -> list[Triples]:
 
 def _registers_in_sight(
     terms: Triples, wires: Bits, rng: np.random.Generator
-) -> tuple[list[tuple[Product, Product]], Triples]:
-    """Products between groups of wires, each as written and as recognised, and the other terms."""
+) -> tuple[list[_Found], Triples]:
+    """Products between groups of wires, and the other terms."""
     colours = _three_colours(terms)
     terms = np.take_along_axis(terms, np.argsort(colours, axis=1), axis=1)
     is_bilinear = (np.sort(colours, axis=1) == (0, 1, 2)).all(axis=1)
-    best: tuple[list[tuple[Product, Product]], Triples] = [], terms
+    options = []
     # Any colour may be the output, which several products may share.
     for turn in range(3):
         found, loose = [], [terms[~is_bilinear]]
         for part in _components(np.roll(terms[is_bilinear], turn, axis=1), [0, 1]):
-            if _is_dense(part):
-                bilinear = bilinear_map(part, wires)
-                if product := as_multiplication(bilinear, rng):
-                    found.append((bilinear, product))
-                    continue
-            loose.append(np.roll(part, -turn, axis=1))
-        if sum(map(len, loose)) < len(best[1]):
-            best = found, np.vstack(loose)
-        if len(loose) == 1:
-            break
-    return best
+            pair = _recognised(part, wires, rng)
+            rest = part[:0] if pair else part
+            if not pair and (nearest := nearest_product(part)):
+                pair = _recognised(nearest[0], wires, rng)
+                rest = nearest[1] if pair else part
+            found += [pair] if pair else []
+            loose.append(np.roll(rest, -turn, axis=1))
+        options.append((found, np.vstack(loose)))
+        if not len(options[-1][1]) and all(product.ring for _, product in found):
+            break  # a ring product looks the same from each side
+
+    def ccz_count(option: tuple[list[_Found], Triples]) -> int:
+        return sum(2 * (len(p.left) + len(p.right) - 1) for _, p in option[0]) + len(option[1])
+
+    return min(options, key=ccz_count)
 
 
-def _is_dense(terms: Triples) -> bool:
-    """Whether most left factors meet most right factors, as even in a truncated product."""
-    return len(terms) > 3 and 2 * len(terms) > len(set(terms[:, 0])) * len(set(terms[:, 1]))
+def _recognised(terms: Triples, wires: Bits, rng: np.random.Generator) -> _Found | None:
+    # Even in a truncated product, most left factors meet most right factors.
+    if len(terms) < 4 or 2 * len(terms) <= len(set(terms[:, 0])) * len(set(terms[:, 1])):
+        return None
+    bilinear = bilinear_map(terms, wires)
+    product = as_multiplication(bilinear, rng)
+    return None if product is None else (bilinear, product)
 
 
 def _three_colours(terms: Triples) -> Triples:

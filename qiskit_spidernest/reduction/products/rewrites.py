@@ -71,23 +71,27 @@ class _Search:
         self._reading, self._width, self._rng, self._deadline = reading, width, rng, deadline
         self._factors = np.eye(width, dtype=np.uint8)[reading.terms.ravel()]
         self._remainder = reading.remainder
+        self._mixing = False
 
     def run(self, work: int, height: int) -> Bits:
-        """The fewest rows found. The search ends at once unless it starts below `height`."""
-        self._walk(work // 32, mixing=False)
+        """The fewest rows found. The search ends early unless it soon gets below `height`."""
         if self._reading.products and self._remainder:
             rows = self._reduced(as_rows(self._remainder, self._width), work // 4 + _WORK_PER_ROUND)
             self._remainder = to_integers(rows)
-        best = first = self._rows(None)
-        if len(first) >= height:
-            return first
+        for _ in range(_MOST_ROUNDS):
+            shortened = self._walk(work // 32)
+            best = first = self._rows(None)
+            if len(first) < height:
+                break
+            if not shortened:
+                return first
         # A descent of the kernel on such rows takes about this long.
         rounds = min(_MOST_ROUNDS, work // (_WORK_PER_ROUND + len(first) ** 4 // 50))
         for round_ in range(rounds):
             if self._deadline.expired:
                 break
             share = work // rounds // (2 if len(self._factors) else 1)
-            self._walk(share, mixing=round_ % 2 == 1)
+            self._walk(share)
             reduced = self._reduced(self._rows(self._rng if round_ else None), share)
             best = min(best, reduced, key=len)
         return best
@@ -98,10 +102,14 @@ class _Search:
     def _reduced(self, rows: Bits, work: int) -> Bits:
         return reduce_matrix(rows, seed=self._seed(), work=work, deadline=self._deadline)
 
-    def _walk(self, work: int, *, mixing: bool) -> None:
-        work = min(work, 1000 * len(self._factors) ** 4)  # a few CCZs are soon exhausted
-        seconds, flag = self._deadline.seconds_left, self._deadline.flag
-        self._factors = _flips.walk_flips(self._factors, mixing, self._seed(), work, seconds, flag)
+    def _walk(self, work: int) -> bool:
+        """Look for fewer CCZs, and switch to the other kind of flip if there are none."""
+        before = len(self._factors)
+        work = min(work, 1000 * before**4)  # a few CCZs are soon exhausted
+        limits = work, self._deadline.seconds_left, self._deadline.flag
+        self._factors = _flips.walk_flips(self._factors, self._mixing, self._seed(), *limits)
+        self._mixing ^= len(self._factors) == before
+        return len(self._factors) < before
 
     def _rows(self, rng: np.random.Generator | None) -> Bits:
         blocks = [b for product in self._reading.products for b in product_blocks(product, rng)]

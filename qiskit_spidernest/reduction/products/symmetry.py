@@ -19,7 +19,7 @@ from qiskit_spidernest.algebra import gf2
 from qiskit_spidernest.algebra.gf2 import Bits
 from qiskit_spidernest.reduction.products.rings import Ring, X, is_field, to_bits, to_integers
 
-_WORK_PER_GROUP = 1_000_000
+_WORK = 30_000_000  # for each field
 _MOST_ORBITS = 2500
 
 
@@ -48,13 +48,14 @@ def symmetric_points(ring: Ring, known: list[int]) -> list[int]:
     """The fewest points found for the trace form of a `field`; `known` is a set to beat."""
     starts = np.arange(8**ring.degree, dtype=np.uint64)
     best = np.array(known, dtype=np.uint64)
-    for generators in _groups(ring):
+    groups = list(_groups(ring, 2 * len(known)))
+    for generators in groups:
         images = [to_integers(generator.T) for generator in generators]
-        best = _flips.lightest_orbits(images, starts, best, 0, _WORK_PER_GROUP)
+        best = _flips.lightest_orbits(images, starts, best, 0, _WORK // len(groups))
     return best.tolist()
 
 
-def _groups(ring: Ring) -> Iterator[list[Bits]]:
+def _groups(ring: Ring, largest: int) -> Iterator[list[Bits]]:
     """A scaling by three roots of unity whose product is 1, with squaring, a rotation or both."""
     size, units = ring.degree, 2**ring.degree - 1
     identity = np.eye(3, dtype=np.uint8)
@@ -73,9 +74,9 @@ def _groups(ring: Ring) -> Iterator[list[Bits]]:
                 for axis, exponent in zip(identity, exponents, strict=True)
             )
             for twist, twist_order in twists:
-                few_orbits = 8**size <= _MOST_ORBITS * order * twist_order
-                # Rotating a scaling of large order only makes orbits too long to use.
-                if few_orbits and (twist is squaring or order <= size + 1):
+                # A small group has too many orbits, and a large one few that are short enough.
+                fits = 8**size / _MOST_ORBITS <= order * twist_order <= largest
+                if fits and (twist is squaring or order <= size + 1):
                     yield [np.asarray(scaling), twist]
 
 
