@@ -38,8 +38,8 @@ def _with_zeros(state, ancillas):
     return np.concatenate([state, np.zeros(len(state) * (2**ancillas - 1))])
 
 
-def assert_every_branch_agrees(original, optimised):
-    """Every outcome is as likely, and leaves the right state, phase included, and clean ancillas."""
+def assert_every_branch_agrees(original, optimised, *, up_to_phase=False):
+    """Every outcome is as likely, and leaves the right state, with the ancillas back in |0>."""
     ancillas = added(original, optimised)
     state = random_statevector(2**original.num_qubits, seed=1)
     expected = branches(original, state)
@@ -47,9 +47,9 @@ def assert_every_branch_agrees(original, optimised):
     assert len(found) == len(expected) * 2**ancillas
     for (outcomes, bits), end in found.items():
         wanted = expected[outcomes[: original.num_qubits], bits[: original.num_clbits]]
-        np.testing.assert_allclose(
-            end * 2 ** (ancillas / 2), _with_zeros(wanted, ancillas), atol=1e-9
-        )
+        wanted = _with_zeros(wanted, ancillas) / 2 ** (ancillas / 2)
+        phase = np.angle(np.vdot(end, wanted)) if up_to_phase else 0
+        np.testing.assert_allclose(np.exp(1j * phase) * end, wanted, atol=1e-9)
 
 
 def assert_branch_agrees(original, optimised, outcomes):
@@ -57,7 +57,12 @@ def assert_branch_agrees(original, optimised, outcomes):
     ancillas = added(original, optimised)
     state = random_statevector(2**original.num_qubits, seed=1)
     amplitudes = _with_zeros(state.data, ancillas).astype(np.complex64)
-    _run(optimised, range(optimised.num_qubits), amplitudes, dict(zip(optimised.clbits, outcomes)))
+    _run(
+        optimised,
+        range(optimised.num_qubits),
+        amplitudes,
+        dict(zip(optimised.clbits, outcomes, strict=True)),
+    )
     wanted = _with_zeros(state.evolve(original).data, ancillas)
     assert np.linalg.norm(amplitudes * 2 ** (ancillas / 2) - wanted) < 1e-4
 
