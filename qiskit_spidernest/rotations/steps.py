@@ -70,7 +70,7 @@ class Sum(NamedTuple):
 
 
 class Folds(NamedTuple):
-    """Rotations moved to others that act on the same Boolean function; see `reduction/folding/`.
+    """Rotations moved to others that act on the same Boolean function; see `reduction/folding.py`.
 
     Its proof speaks of the gates as they were read, so it can only be the first step.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 
 from qiskit_spidernest.deadline import Deadline
@@ -27,6 +27,8 @@ _PHASES = {Op.Y: 2 * _QUARTER, Op.Z: 2 * _QUARTER, Op.S: _QUARTER, Op.SDG: -_QUA
 # Up to a global phase, each of these is a Hadamard with this phase gate before and after it.
 _HADAMARDS = {H: 0, SX: -_QUARTER, SXDG: _QUARTER}
 _ROTATIONS = (Op.T, Op.TDG, Op.RZ)
+# A CNOT starts a longer wire afresh, as a barrier would, so that reading takes linear time.
+_LONGEST_CONTROL, _LONGEST_TARGET = 32, 96
 
 
 @dataclass(slots=True, eq=False)
@@ -52,9 +54,8 @@ class PathSum:
         self._rotations: dict[int, _Term] = {}
         # The Hadamards' variables that are not summed, fixed, or part of a definition.
         self._free: set[int] = set()
-        self._gone: set[int] = set()
+        self._existing = {ONE}
         self._definitions = Definitions()
-        self._count = ONE + 1
         self._read(source, fences)
 
     def hold(self, *rotations: int) -> None:
@@ -81,21 +82,23 @@ class PathSum:
         """
         linear, products = self._sum_over(summed, 0)
         self._take(fixed)
-        factors = set[int]().union(*(block for product in products for block in product))
+        blocks = sorted({block for product in products for block in product}, key=min)
+        factors = set[int]().union(*blocks)
         if fixed not in linear or fixed in factors:
             raise Rejected(f"summing variable {summed} does not fix variable {fixed}")
-        if fixed in shift or max(shift, default=0) >= self._count or shift & self._gone:
+        if fixed in shift or not shift <= self._existing:
             raise Rejected(f"variable {fixed} is shifted by itself or by one that does not exist")
         linear ^= shift | {fixed}
         self._free -= factors | linear
         definition = monomials(linear)
-        definition ^= {frozenset(map(self._definitions.name, product)) for product in products}
+        names = {block: self._definitions.name(block) for block in blocks}
+        definition ^= {frozenset(names[block] for block in product) for product in products}
         if not vanishes:
             self._definitions.add(fixed, definition)
         elif self._definitions.expand(definition):
             raise Rejected(f"variable {fixed} does not vanish")
         else:
-            self._gone.add(fixed)
+            self._existing.remove(fixed)
             shift = shift | {fixed}
         terms = set(self._terms_with[fixed])
         for term in terms:
@@ -113,22 +116,24 @@ class PathSum:
         return bool(difference)
 
     def _read(self, source: Source, fences: list[Fence]) -> None:
-        counts = Counter(qubit for op, qubit, _ in source.rows() if op in _HADAMARDS)
-        counts.update(qubit for fence in fences for op, qubit in fence.pins if op == Op.PIN_X)
-        latest = []
-        for qubit in range(source.num_qubits):
-            latest.append(self._count)
-            self._count += 1 + counts[qubit]
+        width = source.circuit.num_qubits
+        latest = [1 + qubit for qubit in range(width)]
         wires = [{variable} for variable in latest]
+        self._existing.update(latest)
 
         def renew(qubit: int) -> None:
-            latest[qubit] += 1
+            latest[qubit] += width
             wires[qubit] = {latest[qubit]}
+            self._existing.add(latest[qubit])
 
         for count, (op, qubit, other) in enumerate(source.rows()):
             if count % 64 == 0:
                 self._check_time()
             if op == CX:
+                for end, longest in ((qubit, _LONGEST_CONTROL), (other, _LONGEST_TARGET)):
+                    if len(wires[end]) - (ONE in wires[end]) > longest:
+                        self._add(wires[end], None)
+                        renew(end)
                 wires[other] ^= wires[qubit]
             elif op in _ROTATIONS:
                 phase = _as_phase(source.rotation(op, other)[0])
@@ -179,7 +184,7 @@ class PathSum:
         """
         self._check_time()
         self._take(summed)
-        self._gone.add(summed)
+        self._existing.remove(summed)
         rest: defaultdict[Parity, int] = defaultdict(int)
         for term in self._terms_with.pop(summed, ()):
             if term.holds:
