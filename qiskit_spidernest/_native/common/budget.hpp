@@ -28,6 +28,20 @@ public:
     }
     bool exhausted() { return left() <= 0 || interrupted(); }
 
+    // While one exists, at most `work` more may be spent.
+    class Cap {
+    public:
+        Cap(Budget& budget, std::int64_t work) : budget_(budget), whole_(budget.work_) {
+            if (work < budget.left()) budget.work_ = budget.spent_ + work;
+        }
+        Cap(const Cap&) = delete;
+        ~Cap() { budget_.work_ = whole_; }
+
+    private:
+        Budget& budget_;
+        std::int64_t whole_;
+    };
+
 private:
     using Clock = std::chrono::steady_clock;
 

@@ -1,7 +1,5 @@
 #include "engine/gadgets.hpp"
 
-#include <numeric>
-
 #include "common/pauli_span.hpp"
 
 namespace spidernest {
@@ -61,31 +59,6 @@ Nest Gadgets::replaced_by(Matrix others, Id& next_id) const {
         reduce(others[index]).for_each([&](int factor) { factors.push_back(factor_ids[factor]); });
     }
     return nest;
-}
-
-std::vector<int> narrowed(const std::vector<Node>& nodes, const std::vector<int>& region,
-                          const Gadgets& gadgets, int rank) {
-    // Columns are in one component when a row has both. The lowest column stands for it.
-    std::vector<int> parents(gadgets.columns());
-    std::iota(parents.begin(), parents.end(), 0);
-    auto component = [&](int column) {
-        while (parents[column] != column) column = parents[column] = parents[parents[column]];
-        return column;
-    };
-    for (const Bits& row : gadgets.rows)
-        row.for_each([&](int column) {
-            const int a = component(column), b = component(row.first());
-            parents[std::max(a, b)] = std::min(a, b);
-        });
-    std::vector<int> order(region.size()), part;
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](int row) { return component(gadgets.rows[row].first()); });
-    PauliSpan span;
-    for (int row : order) {
-        if (span.insert(nodes[region[row]].axis) && span.rank() > rank) break;
-        part.push_back(region[row]);
-    }
-    return part;
 }
 
 std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, bool late) {

@@ -18,10 +18,6 @@ struct Gadgets {
     Nest replaced_by(Matrix others, Id& next_id) const;
 };
 
-// Part of a region, of at most this rank: its independent components in turn, as they first appear.
-std::vector<int> narrowed(const std::vector<Node>& nodes, const std::vector<int>& region,
-                          const Gadgets& gadgets, int rank);
-
 // The T rotations in layers, each an antichain: every one as early as it can go, or as late.
 std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, bool late);
 

@@ -16,7 +16,7 @@ namespace spidernest {
 
 class MoveSpace {
 public:
-    // The first point is zero, and the others are distinct. False if the budget ran out.
+    // The first point is zero. False if the budget ran out.
     bool reset(const std::vector<Bits>& points, Budget& budget);
 
     int rank() const { return int(basis_.size()); }

@@ -5,6 +5,8 @@
 namespace spidernest {
 namespace {
 
+constexpr int most_false_moves = 16;
+
 // 64 counters, one per bit position.
 class Tally {
 public:
@@ -61,14 +63,14 @@ int MoveFinder::consider(const Pair& direction, const std::vector<Word>& samples
     });
     if (!zero_is_paired) tally.add(~samples[0], 0);
     const int gain = tally.highest(allowed) - !zero_is_paired;
-    if (gain > best_.gain) best_.gain = gain, best_.ties = 0;
-    if (gain == best_.gain && random_.one_in(++best_.ties)) {
-        const int chosen = std::countr_zero(allowed);
-        best_.direction = &direction;
-        best_.subset = Bits(int(points_.size()));
-        for (int point = 0; point < int(points_.size()); ++point)
-            if (samples[point] >> chosen & 1) best_.subset.flip(point);
-    }
+    if (gain < best_.gain || (gain == best_.gain && !random_.one_in(++best_.ties))) return gain;
+    const int chosen = std::countr_zero(allowed);
+    Bits subset(int(points_.size()));
+    for (int point = 0; point < int(points_.size()); ++point)
+        if (samples[point] >> chosen & 1) subset.flip(point);
+    if (is_sketched_ && !is_valid_move(points_, subset, points_[direction.a] ^ points_[direction.b], budget_))
+        return ++false_moves_, -1;
+    best_ = {gain, gain > best_.gain ? 1 : best_.ties, &direction, std::move(subset)};
     return gain;
 }
 
@@ -123,6 +125,7 @@ void MoveFinder::try_further_subsets(int patience) {
     for (int a = int(points_.size()) - 1; a > 0 && patience > 0 && !budget_.exhausted(); --a) {
         const std::uint32_t* nullities = space_.nullities(a, budget_);
         for (int b = 0; b < a && patience > 0; ++b) {
+            if (false_moves_ > most_false_moves) return;
             if (nullities[b] < 2) continue;
             const Pair& pair = directions_.pairs()[Directions::index(a, b)];
             if (!pair.is_first || int(nullities[b]) <= swaps_along(pair)) continue;
@@ -133,23 +136,61 @@ void MoveFinder::try_further_subsets(int patience) {
     }
 }
 
+// A sampled subset is a sum of about half the generators, most of which have no part in the gain.
+// Moving fewer points leaves the matrix as sparse and local as it was, and needs fewer gates.
+void MoveFinder::shrink_best() {
+    auto score = [&](const Bits& subset) {
+        int gain = -subset[0];
+        directions_.for_each_parallel(*best_.direction, [&](const Pair& pair) {
+            if (pair.b == 0) gain += subset[0] + (subset[pair.a] != subset[0]);
+            else gain += 2 * (subset[pair.a] != subset[pair.b]);
+        });
+        return std::pair(gain, -subset.count());
+    };
+    auto best = score(best_.subset);
+    for (bool improved = true; improved;) {
+        improved = false;
+        for (const Bits& generator : space_.common_subsets()) {
+            Bits trial = best_.subset ^ generator;
+            if (const auto scored = score(trial); scored > best)
+                best = scored, best_.subset = std::move(trial), improved = true;
+        }
+        budget_.spend(100 * space_.common_subsets().size());
+    }
+}
+
+// Looks for the best move in a sketch of this dimension, or in the points themselves if they have
+// about as few. False if the sketch proves too small to be trusted.
+bool MoveFinder::search_in(int dimension, int patience) {
+    best_ = {}, false_moves_ = 0;
+    is_sketched_ = columns_of(points_) > dimension + 2;
+    if (is_sketched_) sketch_ = sketch(points_, dimension, random_, budget_);
+    if (!space_.reset(is_sketched_ ? sketch_ : points_, budget_)) return true;
+    if (int(points_.size()) < space_.rank() + 4) return true;  // too few dependencies for a nest
+    const std::vector<Bits>& common = space_.common_subsets();
+    auto is_common = [&](const Bits& subset) { return is_valid_move(points_, subset, points_[0], budget_); };
+    if (is_sketched_ && !std::ranges::all_of(common, is_common)) return false;
+
+    directions_.reset(points_, random_);
+    budget_.spend(directions_.pairs().size() * (points_.size() < 400 ? 10 : 25));
+    common_samples_.assign(points_.size(), 0);
+    sample(common, common_samples_);
+    if (!common.empty()) try_common_subsets();
+    if (best_.gain == 0) try_further_subsets(patience);
+    return best_.gain > 0 || false_moves_ <= most_false_moves;
+}
+
 std::optional<Matrix> MoveFinder::step(const Matrix& rows, int patience) {
     // A nest has at least 16 points, and a move that loses nothing needs half of them present.
     if (rows.size() < 7 || rows.size() > most_kernel_rows) return std::nullopt;
     points_ = rows;
     random_.shuffle(points_);
     points_.insert(points_.begin(), rows[0] ^ rows[0]);
-    if (!space_.reset(points_, budget_) || int(rows.size()) < space_.rank() + 3) return std::nullopt;
-    directions_.reset(points_, random_);
-    budget_.spend(directions_.pairs().size() * (rows.size() < 400 ? 10 : 25));
-
-    best_ = {};
-    common_samples_.assign(points_.size(), 0);
-    sample(space_.common_subsets(), common_samples_);
-    if (!space_.common_subsets().empty()) try_common_subsets();
-    if (best_.gain == 0) try_further_subsets(patience);
+    int dimension = sketch_dimension(int(points_.size()));
+    while (!search_in(dimension, patience)) dimension += dimension / 2;
     if (!best_.direction) return std::nullopt;
 
+    if (best_.gain > 0) shrink_best();
     const Bits z = points_[best_.direction->a] ^ points_[best_.direction->b];
     Matrix moved = points_;
     best_.subset.for_each([&](int point) { moved[point] ^= z; });

@@ -5,6 +5,7 @@
 
 #include "engine/directions.hpp"
 #include "engine/move_space.hpp"
+#include "engine/sketch.hpp"
 
 namespace spidernest {
 
@@ -37,18 +38,22 @@ private:
     int consider(const Pair& direction, const std::vector<Word>& samples, Word allowed);
     int swaps_along(const Pair& direction);
     Word changing(const Pair& direction, const std::vector<Word>& samples);
+    bool search_in(int dimension, int patience);
     void try_common_subsets();
     void try_further_subsets(int patience);
+    void shrink_best();
 
     Random& random_;
     Budget& budget_;
-    std::vector<Bits> points_, offsets_;
+    std::vector<Bits> points_, sketch_, offsets_;
     std::vector<int> offset_pivots_;
     MoveSpace space_;
     Directions directions_;
     // 64 random valid subsets at once: bit s of a point's word says whether subset s holds it.
     std::vector<Word> common_samples_, samples_, unpaired_;
     Move best_;
+    bool is_sketched_ = false;
+    int false_moves_ = 0;
 };
 
 }  // namespace spidernest

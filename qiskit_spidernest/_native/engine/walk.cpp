@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <unordered_set>
 
+#include "engine/dense_part.hpp"
 #include "engine/gadgets.hpp"
 #include "engine/kernel.hpp"
 #include "engine/order.hpp"
@@ -19,7 +20,7 @@ bool apply_all(RotationList& list, const Improvement& steps) {
 
 namespace {
 
-constexpr int longest_segment = 1024;
+constexpr int longest_segment = 1024, fewest_rows_for_parts = 80;
 
 std::int64_t cost_of_step(const RotationList& list) { return 4000 + 40 * list.nodes.size(); }
 
@@ -61,16 +62,34 @@ public:
         return {list.num_qubits, {first, first + length}};
     }
 
+    // Rotations from one region that have many dependencies, wherever they stand in the list. They
+    // too are a list whose steps are valid in the whole. Empty if the region drawn is small.
+    RotationList dense_segment_of(const RotationList& list, int dimension, bool list_changed) {
+        if (list_changed || random_.one_in(16)) {
+            surroundings_ = segment_of(list, longest_segment);
+            surrounding_order_.reset(surroundings_.nodes, budget_);
+        }
+        const auto& nodes = surroundings_.nodes;
+        RotationList part{list.num_qubits, {}};
+        const int seed = random_.below(nodes.size());
+        if (nodes[seed].kind != Node::Kind::T) return part;
+        const std::vector<int> region = surrounding_order_.draw_region(seed, random_, budget_);
+        if (region.size() < fewest_rows_for_parts) return part;
+        for (int position : dense_part(nodes, region, dimension, random_, budget_))
+            part.nodes.push_back(nodes[position]);
+        return part;
+    }
+
     // Visits regions until one step gains, and returns the steps; or none, if either limit is met.
     Improvement excursion(RotationList list, int visits, std::int64_t work) {
-        const std::int64_t began = budget_.spent();
+        const Budget::Cap cap(budget_, work);
         list_ = std::move(list);
         steps_.clear();
         budget_.spend(cost_of_step(list_));
         const std::size_t size = list_.nodes.size();
+        if (size == 0) return {};
         merge();
-        auto has_work = [&] { return budget_.spent() - began < work && !budget_.exhausted(); };
-        while (list_.nodes.size() == size && visits-- > 0 && has_work()) visit();
+        while (list_.nodes.size() == size && visits-- > 0 && !budget_.exhausted()) visit();
         if (list_.nodes.size() == size) steps_.clear();
         return std::move(steps_);
     }
@@ -89,25 +108,15 @@ private:
         }
     }
 
-    Gadgets gadgets_of(const std::vector<int>& region) {
-        Gadgets gadgets(list_.nodes, region);
-        budget_.spend(region.size() * (60 + (3 + words_for(list_.num_qubits)) * gadgets.columns()));
-        return gadgets;
-    }
-
     void visit() {
         const int seed = random_.below(list_.nodes.size());
         budget_.spend(20);
         if (list_.nodes[seed].kind != Node::Kind::T) return;
         const std::vector<int> region = order_.draw_region(seed, random_, budget_);
         if (region.size() < 7) return;
-        Gadgets gadgets = gadgets_of(region);
+        const Gadgets gadgets(list_.nodes, region);
+        budget_.spend(region.size() * (60 + (2 + words_for(list_.num_qubits)) * gadgets.columns() / 2));
         if (int(region.size()) < gadgets.columns() + 3) return;
-        // A step costs the cube of the rank, so wide regions are mostly visited in parts.
-        int most_columns = 56;
-        while (most_columns < gadgets.columns() && random_.one_in(8)) most_columns *= 2;
-        if (gadgets.columns() > most_columns)
-            gadgets = gadgets_of(narrowed(list_.nodes, region, gadgets, most_columns));
         Nest step = gadgets.replaced_by(kernel_.wander(gadgets.rows, gadgets.columns()), next_id_);
         budget_.spend(200 * region.size());
         if (step.first.empty()) return;
@@ -119,22 +128,28 @@ private:
     Budget& budget_;
     Kernel kernel_;
     Id next_id_;
-    RotationList list_;
-    Order order_;
+    RotationList list_, surroundings_;
+    Order order_, surrounding_order_;
     Improvement steps_;
 };
 
 // A kind of excursion. No one kind suits every circuit, and their costs differ a thousandfold, so
 // each gets the same share of the work.
 struct Scale {
-    int length, visits;
+    int length;     // of a run of consecutive nodes, or
+    int dimension;  // of a dense part of one region
+    int visits;
     std::int64_t spent = 0;
 };
 
-std::vector<Scale> scales_for(int size, int reach) {
+std::vector<Scale> scales_for(const std::vector<Node>& nodes, int reach) {
     std::vector<Scale> scales;
+    const int size = int(nodes.size());
+    auto is_large = [](const auto& layer) { return layer.size() >= fewest_rows_for_parts; };
+    if (std::ranges::any_of(layers_of(nodes, false), is_large))
+        for (int dimension : {10, 16, 24, 40}) scales.push_back({0, dimension, 1 + reach / 8});
     for (int length = 64;; length *= 2) {
-        for (int visits : {reach, 6 * reach}) scales.push_back({length, visits});
+        for (int visits : {reach, 6 * reach}) scales.push_back({length, 0, visits});
         if (2 * length >= size || length == longest_segment) return scales;
     }
 }
@@ -144,13 +159,16 @@ std::vector<Scale> scales_for(int size, int reach) {
 std::vector<Improvement> walk(RotationList list, std::uint64_t seed, int reach, Id first_id,
                               Budget& budget) {
     Walker walker(seed, first_id, budget);
-    std::vector<Scale> scales = scales_for(int(list.nodes.size()), reach);
+    std::vector<Scale> scales = scales_for(list.nodes, reach);
     const std::int64_t longest_excursion = budget.left() / 4 + 1;
     std::vector<Improvement> improvements;
+    bool changed = true;
     for (int t_count = list.t_count(); t_count >= 7 && !budget.exhausted();) {
         Scale& scale = *std::ranges::min_element(scales, {}, &Scale::spent);
         const std::int64_t began = budget.spent();
-        const RotationList segment = walker.segment_of(list, scale.length);
+        const RotationList segment =
+            scale.length ? walker.segment_of(list, scale.length)
+                         : walker.dense_segment_of(list, scale.dimension, std::exchange(changed, false));
         Improvement steps = walker.excursion(segment, scale.visits, longest_excursion);
         // Work that gains counts for less, so that what pays is done more.
         scale.spent += (budget.spent() - began) / (steps.empty() ? 1 : 4);
@@ -160,7 +178,7 @@ std::vector<Improvement> walk(RotationList list, std::uint64_t seed, int reach, 
             budget.spend(cost_of_step(list));
             if (!list.apply(step)) throw std::logic_error("a segment's step failed in the whole");
         }
-        t_count = list.t_count();
+        t_count = list.t_count(), changed = true;
     }
     return improvements;
 }
