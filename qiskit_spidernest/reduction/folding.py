@@ -81,10 +81,10 @@ def _bundles(merged: GateList, merges: Merges) -> list[list[int]]:
     """
     parts: dict[int, list[int]] = {}
     for earlier, later in merges.pairs.tolist():
-        parts[later] = parts.pop(earlier, None) or [earlier]
+        parts[later] = parts.pop(earlier, [earlier])
         parts[later].append(later)
     survivors = merged.rows[is_rotation(merged.rows), 2].tolist()
-    return [parts.get(number) or [number] for number in survivors]
+    return [parts.get(number, [number]) for number in survivors]
 
 
 def _in_ticks(angles: dict[int, Angle]) -> dict[int, int]:

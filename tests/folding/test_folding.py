@@ -5,7 +5,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
-from qiskit.synthesis import synth_mcx_1_dirty_kg24
+from qiskit.synthesis import synth_mcx_1_dirty_kg24, synth_mcx_gray_code
 
 from qiskit_spidernest import optimize
 from qiskit_spidernest.costs import t_count
@@ -80,16 +80,26 @@ def test_qiskits_synthesis_with_a_borrowed_qubit():
     assert saving(synth_mcx_1_dirty_kg24(6)) >= 4
 
 
+def test_seven_controls_spelt_with_fine_angles():
+    circuit = QuantumCircuit(8)
+    for _ in range(2):
+        circuit.t(7)
+        circuit.compose(synth_mcx_gray_code(7), inplace=True)
+    circuit.t(7)
+    assert saving(circuit) == 2
+
+
 def test_random_circuits_keep_their_operator_in_any_listing():
     saved = 0
-    for seed in range(30):
+    for seed in range(60):
         circuit = random_uncomputing(seed)
         folded, certificate = fold(circuit)
         assert Operator(folded) == Operator(circuit), seed
         assert replay(relisted(circuit, seed), folded, certificate) == 0
-        assert (own := saving(circuit)) >= 0
+        own = saving(circuit)
+        assert own >= 0
         saved += own > 0
-    assert saved > 10
+    assert saved > 20
 
 
 def test_a_wire_that_comes_back_negated_and_elsewhere():

@@ -139,7 +139,8 @@ bool PathSum::sum(Variable leaving, std::int64_t qubit) {
     for (int term : std::exchange(state(leaving).terms, {})) {
         Parity& parity = terms_[term].parity;
         parity.toggle(leaving);
-        if (std::ranges::none_of(parity, [&](Variable v) { return state(v).open; })) parity = Parity();
+        if (std::ranges::none_of(parity, [&](Variable v) { return state(v).open; }))
+            parity = Parity();
     }
 
     Sum made{state(leaving).number, std::nullopt, {}, false};
@@ -192,7 +193,8 @@ Parity PathSum::solve(const Slope& slope, std::int64_t qubit) {
         if (const auto match = seen_.find(part)) {
             Parity equal = value ^ part ^ seen_[match->entry];
             if (match->opposite) equal.toggle(one);
-            if (std::ranges::none_of(equal, [&](Variable v) { return state(v).summed; })) return equal;
+            if (std::ranges::none_of(equal, [&](Variable v) { return state(v).summed; }))
+                return equal;
         }
         if (outside.empty()) break;
     }

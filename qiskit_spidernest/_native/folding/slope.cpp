@@ -15,15 +15,18 @@ std::vector<Term> like_terms_joined(std::vector<Term> terms) {
     std::ranges::sort(terms, {}, &Term::parity);
     std::vector<Term> joined;
     for (Term& term : terms) {
-        if (joined.empty() || joined.back().parity != term.parity) joined.push_back(std::move(term));
-        else joined.back().ticks = (joined.back().ticks + term.ticks) % turn;
+        if (joined.empty() || joined.back().parity != term.parity)
+            joined.push_back(std::move(term));
+        else
+            joined.back().ticks = (joined.back().ticks + term.ticks) % turn;
     }
     return joined;
 }
 
 // Groups the variables that lie in just the same terms, so that a long parity has few parts.
 // Returns the blocks of each term.
-std::vector<std::vector<int>> cut_into(std::vector<Parity>& blocks, const std::vector<Term>& terms) {
+std::vector<std::vector<int>> cut_into(std::vector<Parity>& blocks,
+                                       const std::vector<Term>& terms) {
     std::map<Variable, std::vector<int>> places;
     for (int index = 0; index < std::ssize(terms); ++index)
         for (Variable variable : terms[index].parity) places[variable].push_back(index);

@@ -119,8 +119,10 @@ def as_sign(terms: dict[Parity, int], offset: int) -> tuple[set[int], list[list[
             degree += 1
     if any(coefficient % (TURN // 2) for coefficient in coefficients.values()):
         return None
-    products = [list(product) for product, k in coefficients.items() if k % TURN]
-    for product in products:
-        if len(product) == 1:
+    products = []
+    for product, k in coefficients.items():
+        if k % TURN and len(product) == 1:
             linear ^= product[0]
-    return linear, [product for product in products if len(product) > 1]
+        elif k % TURN:
+            products.append(list(product))
+    return linear, products

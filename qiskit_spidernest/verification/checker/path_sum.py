@@ -18,12 +18,12 @@ from qiskit_spidernest.verification.checker.boolean import (
     monomials,
 )
 from qiskit_spidernest.verification.checker.fences import Fence
-from qiskit_spidernest.verification.checker.paulis import CX, CZ, SWAP, SX, SXDG, H, X, Y
+from qiskit_spidernest.verification.checker.paulis import CX, CZ, SDG, SWAP, SX, SXDG, H, S, X, Y, Z
 from qiskit_spidernest.verification.checker.rejected import Rejected
 from qiskit_spidernest.verification.checker.source import Source
 
 _QUARTER = TURN // 4
-_PHASES = {Op.Y: 2 * _QUARTER, Op.Z: 2 * _QUARTER, Op.S: _QUARTER, Op.SDG: -_QUARTER}
+_PHASES = {Y: 2 * _QUARTER, Z: 2 * _QUARTER, S: _QUARTER, SDG: -_QUARTER}
 # Up to a global phase, each of these is a Hadamard with this phase gate before and after it.
 _HADAMARDS = {H: 0, SX: -_QUARTER, SXDG: _QUARTER}
 _ROTATIONS = (Op.T, Op.TDG, Op.RZ)
