@@ -1,6 +1,6 @@
 """Optimise every circuit in a folder, and print counts, times and memory.
 
-    python benchmarks/counts.py FOLDER [--effort N] [--time-limit S] [--only NAME ...]
+    python benchmarks/counts.py FOLDER [--effort N] [--time-limit S] [--only | --skip NAME ...]
 
 The time to optimise leaves validation out; the certificate is replayed apart, and must hold. With
 a targets.csv beside the folder, its T-count for the effort is shown too.
@@ -42,6 +42,7 @@ def main() -> None:
     parser.add_argument("--effort", type=int, choices=range(3), default=1)
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--only", nargs="+", metavar="NAME")
+    parser.add_argument("--skip", nargs="+", metavar="NAME", default=[])
     args = parser.parse_args()
     files = {
         p.stem: p for p in sorted(args.folder.iterdir()) if p.suffix in (".qasm", ".qc", ".qpy")
@@ -53,7 +54,7 @@ def main() -> None:
         *("Circuit", "Target T", "Qubits", "T in", "T out", "2q in", "2q out"),
         *("Seconds", "MB", "Proof seconds", "MB with proof"),
     )
-    for name in args.only or files:
+    for name in args.only or [name for name in files if name not in args.skip]:
         target = targets.get(name, {}).get(TARGET_COLUMNS[args.effort], "")
         print_row(
             name, target, *in_fresh_process(measure, files[name], args.effort, args.time_limit)

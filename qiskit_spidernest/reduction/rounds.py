@@ -17,6 +17,8 @@ MOST_ROUNDS = 6
 _REACHES = (100, 30, 30, 10)
 _WALK_WORK_PER_T = 150_000
 _LEAST_WALK_WORK = 4_000_000
+# A large circuit has to show a gain before it gets its full share.
+_PROBE_WORK, _PROBE_WORK_PER_T = 50_000_000, 20_000
 _PRODUCTS_WORK_PER_T = 600_000
 _IDLE_ROUNDS_AFTER_A_GAIN = 2
 
@@ -31,6 +33,8 @@ def search_in_rounds(
         if not patience or best.t_count < FEWEST_T_TO_GAIN or deadline.expired:
             return
         work = _LEAST_WALK_WORK + _WALK_WORK_PER_T * best.t_count
+        if best is start:
+            work = min(work, _PROBE_WORK + _PROBE_WORK_PER_T * best.t_count)
         attempts: list[Attempt] = [Walk(best, next(seeds), work, reach) for reach in _REACHES]
         if round_ == 0:  # the walk would scramble the structure that this looks for
             attempts.insert(0, Products(best, next(seeds), _PRODUCTS_WORK_PER_T * best.t_count))

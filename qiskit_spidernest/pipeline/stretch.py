@@ -1,0 +1,94 @@
+"""A part of the circuit that is searched and synthesised by itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_spidernest.pipeline.job import Job
+from qiskit_spidernest.reduction.lineage import Lineage
+from qiskit_spidernest.reduction.seeds import seeds_from
+from qiskit_spidernest.rotations import stretches
+from qiskit_spidernest.rotations.gates import (
+    GateList,
+    Op,
+    Rows,
+    count_t,
+    count_two_qubit,
+    is_rotation,
+    is_t,
+)
+from qiskit_spidernest.rotations.steps import Nest
+from qiskit_spidernest.synthesis import realise
+
+_NUMBERS_PER_STRETCH = 2**32
+
+
+class Stretch:
+    """Some rows on wires of their own.
+
+    Attributes:
+        source: The rows as they came; its qubit i is `wires[i]`.
+        gates: The best so far, which is always `source` after `nests`.
+        share: Its part of the whole circuit.
+    """
+
+    def __init__(self, rows: Rows, job: Job, *, first_number: int, seed: int, share: float) -> None:
+        self.wires, self._coupling = stretches.wires_of(rows), None
+        if job.coupling is not None:
+            self.wires, self._coupling = job.coupling.restricted(self.wires)
+        self.source = self.gates = stretches.on_wires(rows, self.wires)
+        self.nests: list[Nest] = []
+        self.seed, self.share, self._first_number = seed, share, first_number
+
+    def start_search(self, qubits: NDArray[np.bool_]) -> Lineage:
+        """Begin a search among the T gates on these qubits of the whole circuit."""
+        rows = self.source.rows.copy()
+        ts = np.flatnonzero(is_t(rows))
+        rows[ts[~qubits[self.wires][rows[ts, 1]]], 0] = Op.RZ  # which the search leaves alone
+        return Lineage.start(replace(self.source, rows=rows), self._first_number)
+
+    def synthesise(self, nests: list[Nest], job: Job, *, work: int, trials: int) -> None:
+        """Write the source after these nests, and keep that if it beats the best so far."""
+        deadline, coupling = job.deadline, self._coupling
+        if deadline.expired and nests == self.nests:
+            return
+
+        def trial(seed: int) -> GateList:
+            return realise(
+                self.source, nests, seed=seed, work=work, deadline=deadline, coupling=coupling
+            )
+
+        seeds = islice(seeds_from(self.seed, work), 1 if deadline.expired else trials)
+        gates = min(job.threads.map(trial, seeds), key=_cost)
+        if _cost(gates) < _cost(self.gates):
+            self.gates, self.nests = gates, nests
+
+
+def cut(gates: GateList, job: Job) -> list[Stretch]:
+    """Cut a gate list into stretches, each with its own seed and range of new rotation numbers."""
+    highest = int(gates.rows[is_rotation(gates.rows), 2].max(initial=0))
+    seeds = seeds_from(job.seed, "stretches")
+    return [
+        Stretch(
+            rows,
+            job,
+            first_number=highest + count * _NUMBERS_PER_STRETCH,
+            seed=next(seeds),
+            share=len(rows) / max(1, len(gates.rows)),
+        )
+        for count, rows in enumerate(stretches.cut(gates), 1)
+    ]
+
+
+def join(gates: GateList, parts: Sequence[Stretch]) -> GateList:
+    """Put the best gates of each stretch in place of those it was cut from."""
+    return stretches.join(gates, [(part.gates, part.wires) for part in parts])
+
+
+def _cost(gates: GateList) -> tuple[int, int, int]:
+    return count_t(gates.rows), count_two_qubit(gates.rows), len(gates.rows)
