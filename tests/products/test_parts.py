@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from qiskit_spidernest._native import _flips
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.products.forms import same_signature, stray_rows
+from qiskit_spidernest.reduction.products.formulas import product_blocks
+from qiskit_spidernest.reduction.products.multiplication import Product, as_multiplication
 from qiskit_spidernest.reduction.products.places import places_of_degree
 from qiskit_spidernest.reduction.products.points import as_rows, ccz_blocks, chain, terms_of
 from qiskit_spidernest.reduction.products.rings import coprime_parts, to_bits
@@ -76,6 +78,21 @@ def test_flips_keep_the_signature(seed, count, width, mixing):
 
 def test_flips_find_strassens_seven_products():
     assert len(walked(matrix_product(2), 12, mixing=False, seed=0, work=30_000_000)) == 7
+
+
+def test_a_recognised_map_is_rebuilt_with_the_same_signature():
+    # Most such Hankel tensors are no ring's product, though they have the shape of one.
+    rng = np.random.default_rng(0)
+    rings = 0
+    for _ in range(150):
+        targets = rng.integers(2, size=(5, 3), dtype=np.uint8)
+        tensor = targets[np.add.outer(range(3), range(3))]
+        bilinear = Product(tensor, *np.split(np.eye(9, dtype=np.uint8), 3))
+        if product := as_multiplication(bilinear, rng):
+            rings += product.ring is not None
+            rows = as_rows(chain(product_blocks(product)), 9)
+            assert np.array_equal(signature(rows), signature(gadgets(bilinear.schoolbook(), 9)))
+    assert rings > 5
 
 
 def test_factors_are_irreducible_and_multiply_back():

@@ -60,6 +60,10 @@ def product_blocks(
         # Two points of each block cancel when the blocks are chained.
         return (len(_ring_points(ring)) - 2) * (1.0 if rng is None else rng.uniform(1, _NOISE))
 
+    if rng is not None and rng.random() < 0.8:
+        # A field taken whole is always the same start, and often a local minimum of the kernel.
+        smaller = max(product.tensor.shape[:2]) - int(rng.integers(1, 3))
+        highest = min(highest, max(_LARGEST_SCHOOLBOOK, smaller))
     options = [*_by_factors(product), *_by_places(product, highest, cost, rng)]
     parts = min(options, key=lambda parts: sum(cost(part.ring) for part in parts))
     blocks = []

@@ -96,9 +96,9 @@ def _in_a_ring(bilinear: Product, rng: np.random.Generator) -> Product | None:
             return None
         table = gf2.multiply(from_left, tensor.reshape(size, -1)).reshape(tensor.shape)
         table = gf2.multiply(powers[:-1], table)
-        if not is_hankel(table):
-            return None
         ring = Ring(1 << size | to_integers(gf2.multiply(powers[-1:], to_right))[0])
+        if not np.array_equal(table, gf2.multiply(ring.table(), table[0])):
+            return None
         left = gf2.multiply(to_left.T, bilinear.left)
         return Product(
             table, left, gf2.multiply(to_right.T, bilinear.right), bilinear.outputs, ring
