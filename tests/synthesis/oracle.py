@@ -17,7 +17,7 @@ def gate_list(num_qubits, rows):
     return GateList(num_qubits, np.array(rows, dtype=np.int64).reshape(-1, 3))
 
 
-def operator(gates):
+def circuit_of(gates):
     """An RZ's angle follows from its number; a fence is a generic gate that its pins allow."""
     circuit = QuantumCircuit(gates.num_qubits, global_phase=gates.phase)
     rows = gates.rows.tolist()
@@ -30,7 +30,7 @@ def operator(gates):
         elif op < Op.FENCE:
             qubits = [qubit, other] if Op.CX <= op <= Op.SWAP else [qubit]
             getattr(circuit, Op(op).name.lower())(*qubits)
-    return Operator(circuit).data
+    return circuit
 
 
 def _append_fence(circuit, index, pins):
@@ -39,7 +39,8 @@ def _append_fence(circuit, index, pins):
 
 
 def assert_same_operator(first, second):
-    np.testing.assert_allclose(operator(first), operator(second), atol=1e-9)
+    matrices = [Operator(circuit_of(gates)).data for gates in (first, second)]
+    np.testing.assert_allclose(*matrices, atol=1e-9)
 
 
 class Builder:

@@ -1,13 +1,17 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
+from qiskit import QuantumCircuit
 
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.rotations.gates import Op, count_two_qubit, is_rotation, is_two_qubit
+from qiskit_spidernest.rotations.reading import read_circuit
 from qiskit_spidernest.rotations.steps import Nest
-from qiskit_spidernest.synthesis import Coupling, realise
-from tests.synthesis.oracle import Builder, assert_same_operator, gate_list
+from qiskit_spidernest.synthesis import Coupling, default_work, realise
+from qiskit_spidernest.verification.equivalence import check_equivalence
+from tests.synthesis.oracle import ONE_QUBIT, Builder, assert_same_operator, circuit_of, gate_list
 
 WORK = 3_000_000
 
@@ -99,3 +103,71 @@ def test_an_invalid_nest_is_refused():
 
 def test_no_qubits_and_no_gates():
     assert len(run(gate_list(0, [])).rows) == 0
+
+
+def parity_circuit(seed, num_qubits):
+    """Rotations that all commute, between layers of one-qubit Cliffords."""
+    builder = Builder(num_qubits, seed)
+
+    def layer():
+        builder.rows += [(builder.random.choice(ONE_QUBIT), q, 0) for q in [*range(num_qubits)] * 2]
+
+    layer()
+    for _ in range(3):
+        builder.nest(fences=False)
+        for op in (Op.CX, Op.CZ, Op.CX):
+            builder.rows.append((op, *builder.random.sample(range(num_qubits), 2)))
+    layer()
+    return builder
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_commuting_rotations_with_a_diagonal_clifford(seed):
+    builder = parity_circuit(seed, 4 + seed % 3)
+    assert_realises(run(builder.gates, builder.nests, seed=seed), builder.gates, builder.nests)
+
+
+@pytest.mark.parametrize("num_qubits", [12, 24, 50, 70, 140])
+@pytest.mark.parametrize("seconds", [None, 0])
+def test_wide_circuits_are_proved_equal(num_qubits, seconds):
+    builder = Builder(num_qubits, num_qubits)
+    for _ in range(2):
+        builder.scramble(4 * num_qubits, fences=False).nest(fences=False)
+    result = run(builder.gates, builder.nests, work=30_000_000, seconds=seconds)
+    assert check_equivalence(circuit_of(builder.gates), circuit_of(result)).verdict == "equivalent"
+
+
+def test_a_toffoli_gate_spelt_with_ladders_needs_only_six():
+    rows = []
+    for mask in range(1, 8):
+        *controls, target = [qubit for qubit in range(3) if mask >> qubit & 1]
+        ladder = [(Op.CX, control, target) for control in controls]
+        rows += [*ladder, (Op.TDG if len(controls) == 1 else Op.T, target, mask), *ladder]
+    gates = gate_list(3, rows)
+    result = run(gates)
+    assert_realises(result, gates, [])
+    assert (count_two_qubit(gates.rows), count_two_qubit(result.rows)) == (10, 6)
+
+
+def test_a_chain_does_not_grow():
+    path = Path(__file__).parents[1] / "cases" / "chain_two_qubit_growth.qasm"
+    gates = read_circuit(QuantumCircuit.from_qasm_file(str(path)))
+    pair = gates.rows[is_rotation(gates.rows) & (gates.rows[:, 1] == 0), 2][:2].tolist()
+    nests = [Nest(pair, [])]
+    result = run(gates, nests, work=default_work(gates))
+    assert_realises(result, gates, nests)
+    assert count_two_qubit(result.rows) <= count_two_qubit(gates.rows) == 28
+
+
+def test_a_nest_across_a_disconnected_map_is_refused():
+    # The 15-row nest on four separate qubits: their four T gates become eleven others.
+    gates = gate_list(4, [(Op.T, qubit, qubit) for qubit in range(4)])
+    added = [(4 + mask, [q for q in range(4) if mask >> q & 1]) for mask in range(16)]
+    nest = Nest([0, 1, 2, 3], [rotation for rotation in added if len(rotation[1]) > 1])
+    with pytest.raises(ValueError, match="does not connect"):
+        run(gates, [nest], coupling=Coupling.from_edges(4, [(0, 1), (2, 3)]))
+
+
+def test_nests_that_name_no_rotation_are_refused():
+    with pytest.raises(ValueError, match="nest is not valid"):
+        run(gate_list(1, [(Op.T, 0, 0)]), [Nest([5, 6], [])])

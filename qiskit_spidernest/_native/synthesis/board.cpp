@@ -45,6 +45,16 @@ void Board::play(const Step& step) {
     }
 }
 
+void Board::play_ladder(int row, Id rotation) {
+    std::vector<int> wires = support(row);
+    const int root = wires.back();
+    const Letter axis = letter(row, root), firing = axis == letter_x ? letter_z : letter_x;
+    wires.pop_back();
+    for (int wire : wires) steps_.push_back(Step::link(wire, letter(row, wire), root, firing));
+    steps_.push_back(Step::rotation(root, axis, rotation));
+    for (int wire : wires) steps_.push_back(Step::link(wire, letter(row, wire), root, firing));
+}
+
 Network Board::finish() && {
     Network network(num_wires_);
     for (int wire = 0; wire < num_wires_; ++wire)

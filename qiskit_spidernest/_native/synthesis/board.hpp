@@ -27,6 +27,7 @@ public:
     }
 
     void play(const Step& step);
+    void play_ladder(int row, Id rotation);  // there and back, so the rows stay as they are
     void retire_before(int row) { first_word_ = row / 64; }  // these rows are no longer updated
 
     const Steps& steps() const { return steps_; }

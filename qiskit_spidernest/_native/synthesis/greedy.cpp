@@ -9,16 +9,26 @@ class Greedy {
 public:
     Greedy(const Task& task, const Topology& topology, std::int64_t work, Random& random,
            Budget& budget)
-        : task_(task), board_(task), reducer_(board_, topology, random, budget),
-          budget_(budget), end_of_work_(budget.spent() + work), weights_(64 * board_.words()),
-          blockers_(weights_.size()), pending_(board_.words()) {}
+        : task_(task),
+          topology_(topology),
+          board_(task),
+          reducer_(board_, topology, random, budget),
+          budget_(budget),
+          end_of_work_(budget.spent() + work),
+          near_pull_(12 << random.below(3)),
+          weights_(64 * board_.words()),
+          blockers_(weights_.size()),
+          pending_(board_.words()) {}
 
-    Network run() && {
+    std::optional<Network> run(std::optional<int> max_links) && {
+        max_links_ = max_links;
         const std::span<const Node> nodes = task_.nodes;
         int row = 0;
         for (auto start = nodes.begin();;) {
-            const auto fence = std::ranges::find(start, nodes.end(), Node::Kind::FENCE, &Node::kind);
+            const auto fence =
+                std::ranges::find(start, nodes.end(), Node::Kind::FENCE, &Node::kind);
             play_rotations({start, fence}, row);
+            if (gives_up()) return std::nullopt;
             row += int(fence - start);
             if (fence == nodes.end()) break;
             play_fence(*fence, row);
@@ -38,13 +48,21 @@ public:
     }
 
 private:
+    static constexpr int least_work_per_link = 500;
+
+    bool gives_up() const {
+        return max_links_ &&
+               (std::ssize(board_.steps()) - done_ > *max_links_ || budget_.interrupted());
+    }
+
     // Shares the work that is left among the links that seem to be left.
     void pace() {
         const std::int64_t wires = task_.num_wires, played = std::ssize(board_.steps());
         const std::int64_t left = std::ssize(task_.nodes) - done_;
         const std::int64_t links = left * (played + 30) / (done_ + 10) + wires * wires / 4 + 1;
-        const std::int64_t share = std::max<std::int64_t>(end_of_work_ - budget_.spent(), 0) / links;
-        reducer_.work_per_link = budget_.interrupted() ? 0 : share + 200;
+        const std::int64_t share =
+            std::max<std::int64_t>(end_of_work_ - budget_.spent(), 0) / links;
+        reducer_.work_per_link = budget_.interrupted() ? 0 : share + least_work_per_link;
     }
 
     void add_frame_interest() {
@@ -89,7 +107,9 @@ private:
             return board_.firing(a, link.letter, w) ^ board_.firing(b, link.other_letter, w);
         };
         for_each_pending(
-            [&](int row) { weights_[row] += board_.letter(row, a) && board_.letter(row, b) ? -1 : 1; },
+            [&](int row) {
+                weights_[row] += board_.letter(row, a) && board_.letter(row, b) ? -1 : 1;
+            },
             changed);
         board_.play(link);
         budget_.spend(board_.words() - oldest_ / 64 + (admitted_ - oldest_) / 2);
@@ -103,7 +123,7 @@ private:
                 if (!blockers_[row]) ranked.emplace_back(weights_[row], row);
             },
             [](int) { return ~Word{0}; });
-        budget_.spend(100 + 4 * (admitted_ - oldest_));
+        budget_.spend(300 + (admitted_ - oldest_) / 16 + 10 * ranked.size());
         limit = std::min(limit, ranked.size());
         std::ranges::partial_sort(ranked, ranked.begin() + limit);
         std::vector<int> rows;
@@ -118,15 +138,25 @@ private:
         for (int w = oldest_ / 64; w < words_for(admitted_); ++w)
             if (pending_[w]) reducer_.interests.push_back({w, pending_[w], 1});
         for (std::size_t rank = 0; rank < nearest.size(); ++rank)
-            reducer_.interests.push_back(
-                {nearest[rank] / 64, Word{1} << nearest[rank] % 64, 2 + 24 / int(rank + 2)});
+            reducer_.interests.push_back({nearest[rank] / 64, Word{1} << nearest[rank] % 64,
+                                          2 + near_pull_ / int(rank + 2)});
+    }
+
+    // Links chosen blindly would scramble the other rows, so each is undone.
+    void hurry(std::span<const Node> nodes, int first_row) {
+        for (int row = oldest_; row < first_row + std::ssize(nodes); ++row)
+            if (row >= admitted_ || test_bit(pending_.data(), row))
+                board_.play_ladder(row, nodes[row - first_row].id);
     }
 
     void play_rotations(std::span<const Node> nodes, int first_row) {
         const int end = first_row + int(nodes.size());
-        for (oldest_ = admitted_ = first_row; oldest_ < end;) {
+        for (oldest_ = admitted_ = first_row; oldest_ < end && !gives_up();) {
             pace();
-            const int horizon = int(std::clamp<std::int64_t>(reducer_.work_per_link / 16, 32, 8192));
+            if (reducer_.work_per_link == 0 && topology_.is_complete())
+                return hurry(nodes, first_row);
+            const int horizon =
+                int(std::clamp<std::int64_t>(reducer_.work_per_link / 2, 256, 16384));
             for (; admitted_ < std::min(end, oldest_ + horizon); ++admitted_) admit(admitted_);
             const std::vector<int> nearest = front(16);
             int row = nearest[0], least = reducer_.distance(row, weights_[row]);
@@ -144,9 +174,11 @@ private:
         std::map<int, Homing> by_wire;
         int row = first_row;
         for (const Gate& pin : task_.pins.at(fence.id)) {
-            const auto [known, fresh] = by_wire.try_emplace(int(pin.qubit), Homing{int(pin.qubit), row});
+            const auto [known, fresh] =
+                by_wire.try_emplace(int(pin.qubit), Homing{int(pin.qubit), row});
             const Pauli& first = fence.pins[known->second.row - first_row];
-            if (!fresh && first.anticommutes(fence.pins[row - first_row])) known->second.second_row = row;
+            if (!fresh && first.anticommutes(fence.pins[row - first_row]))
+                known->second.second_row = row;
             ++row;
         }
         std::vector<Homing> homings;
@@ -154,7 +186,8 @@ private:
         reducer_.interests.clear();
         add_frame_interest();
         for (int w = first_row / 64; w < words_for(row); ++w)
-            reducer_.interests.push_back({w, ~Word{0} << (w == first_row / 64 ? first_row % 64 : 0), 1});
+            reducer_.interests.push_back(
+                {w, ~Word{0} << (w == first_row / 64 ? first_row % 64 : 0), 1});
         pace();
         reducer_.bring_home(std::move(homings));
         board_.play(Step::fence(fence.id));
@@ -162,10 +195,13 @@ private:
     }
 
     const Task& task_;
+    const Topology& topology_;
     Board board_;
     Reducer reducer_;
     Budget& budget_;
     std::int64_t end_of_work_, done_ = 0;
+    std::optional<int> max_links_;
+    int near_pull_;  // how much the next few rotations count, against all other rows
     // Only the rotations from the oldest pending one up to a horizon are looked at.
     int oldest_ = 0, admitted_ = 0;
     std::vector<int> weights_, blockers_;
@@ -176,7 +212,12 @@ private:
 
 Network synthesise_greedily(const Task& task, const Topology& topology, std::int64_t work,
                             Random& random, Budget& budget) {
-    return Greedy(task, topology, work, random, budget).run();
+    return *Greedy(task, topology, work, random, budget).run(std::nullopt);
+}
+
+std::optional<Network> try_greedily(const Task& task, const Topology& topology, std::int64_t work,
+                                    int max_links, Random& random, Budget& budget) {
+    return Greedy(task, topology, work, random, budget).run(max_links);
 }
 
 }  // namespace spidernest

@@ -15,13 +15,12 @@ void Network::append(Step step) {
 void Network::append(GateSpan gates) {
     for (const Gate& gate : gates) {
         const int a = int(gate.qubit), b = int(gate.other);
-        auto turn = [&](Letter x, Letter z) { exits[a] = exits[a].after(Local::of(x, z)); };
         switch (gate.op) {
-            case Op::H: turn(letter_z, letter_x); break;
+            case Op::H: append(a, Local::hadamard()); break;
             case Op::S:
-            case Op::SDG: turn(letter_y, letter_z); break;
+            case Op::SDG: append(a, Local::quarter_turn(letter_z)); break;
             case Op::SX:
-            case Op::SXDG: turn(letter_x, letter_y); break;
+            case Op::SXDG: append(a, Local::quarter_turn(letter_x)); break;
             case Op::SWAP:
                 append(Step::link(a, letter_z, b, letter_x));
                 append(Step::link(a, letter_x, b, letter_z));
@@ -43,8 +42,7 @@ void Network::append(const Network& later, std::span<const int> wires) {
         if (step.is_link()) step.other = wires[step.other];
         append(step);
     }
-    for (std::size_t i = 0; i < wires.size(); ++i)
-        exits[wires[i]] = exits[wires[i]].after(later.exits[i]);
+    for (std::size_t i = 0; i < wires.size(); ++i) append(wires[i], later.exits[i]);
 }
 
 }  // namespace spidernest

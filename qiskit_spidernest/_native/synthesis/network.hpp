@@ -15,11 +15,33 @@ constexpr Letter letter_x = 1, letter_z = 2, letter_y = 3;
 
 constexpr bool anticommute(Letter p, Letter q) { return ((p >> 1) & q) ^ (p & (q >> 1)); }
 
+constexpr bool make_cx(Letter p, Letter q) { return (p ^ q) == letter_y; }
+
+// The Pauli on this wire of which the gate is a function, or 0 if there is none.
+constexpr Letter axis_on(const Gate& gate, std::int64_t wire) {
+    switch (gate.op) {
+        case Op::H:
+        case Op::SWAP: return 0;
+        case Op::X:
+        case Op::SX:
+        case Op::SXDG:
+        case Op::PIN_X: return letter_x;
+        case Op::Y: return letter_y;
+        case Op::CX: return wire == gate.qubit ? letter_z : letter_x;
+        default: return letter_z;
+    }
+}
+
 // A one-qubit Clifford gate, signs apart: the images of I, X, Z and Y.
 struct Local {
     std::array<Letter, 4> image{0, letter_x, letter_z, letter_y};
 
     static constexpr Local of(Letter x, Letter z) { return {{0, x, z, Letter(x ^ z)}}; }
+    static constexpr Local quarter_turn(Letter axis) {
+        return of(axis == letter_x ? axis : axis ^ letter_x,
+                  axis == letter_z ? axis : axis ^ letter_z);
+    }
+    static constexpr Local hadamard() { return of(letter_z, letter_x); }
     constexpr Letter operator()(Letter letter) const { return image[letter]; }
     constexpr Local after(Local first) const { return of(image[first(1)], image[first(2)]); }
     constexpr Local inverse() const {
@@ -40,7 +62,9 @@ struct Step {
     Id other;  // the second wire, the rotation number or the fence index
 
     static Step link(int a, Letter p, int b, Letter q) { return {Kind::LINK, p, q, a, b}; }
-    static Step rotation(int wire, Letter axis, Id id) { return {Kind::ROTATION, axis, 0, wire, id}; }
+    static Step rotation(int wire, Letter axis, Id id) {
+        return {Kind::ROTATION, axis, 0, wire, id};
+    }
     static Step fence(Id index) { return {Kind::FENCE, 0, 0, 0, index}; }
     bool is_link() const { return kind == Kind::LINK; }
 
@@ -65,6 +89,7 @@ struct Network {
 
     int links() const { return count_links(steps); }
     void append(Step step);
+    void append(int wire, Local gate) { exits[wire] = exits[wire].after(gate); }
     void append(GateSpan gates);
     void append(const Network& later, std::span<const int> wires);  // its wire i is wires[i]
 };

@@ -16,7 +16,7 @@ struct OneQubitCliffords {
     struct Product {
         std::uint8_t element, eighths;
     };
-    std::vector<std::vector<Op>> words;                      // of H, S, S† and Paulis
+    std::vector<std::vector<Op>> words;                   // of H, S, S† and Paulis
     std::array<std::array<Product, num_ops>, size> then;  // an element, then a gate
 
     static const OneQubitCliffords& table();

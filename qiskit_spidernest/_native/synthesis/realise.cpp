@@ -1,21 +1,132 @@
 #include "synthesis/realise.hpp"
 
+#include "synthesis/editing.hpp"
 #include "synthesis/greedy.hpp"
+#include "synthesis/parity_task.hpp"
+#include "synthesis/polish.hpp"
 #include "synthesis/spelling.hpp"
 
 namespace spidernest {
+namespace {
 
-Rewritten realise(int num_qubits, GateSpan gates, const std::vector<Nest>& nests,
+// No way to begin wins everywhere, so several compete, and the best gets most of the work.
+class Round {
+public:
+    Round(const Task& task, const Topology& topology, std::int64_t work, Random& random,
+          Budget& budget)
+        : task_(task),
+          topology_(topology),
+          random_(random),
+          budget_(budget),
+          polisher_(task, topology, random, budget),
+          end_(budget.spent() + work) {}
+
+    Network play(std::optional<Network> known) && {
+        if (known && (known->links() < 2 || budget_.exhausted())) return std::move(*known);
+        if (known) rivals_.push_back(std::move(*known));
+        if (topology_.is_complete() && !topology_.has_only_cx()) enter_as_parities();
+        const std::int64_t percent = left() / 100;
+        if (enter_greedy(percent) && topology_.is_complete()) enter_rebuilt(15 * percent);
+        while (rivals_.size() > 1) {
+            for (Network& rival : rivals_) polisher_.refine(rival, std::min(9 * percent, left()));
+            rivals_.erase(std::ranges::max_element(rivals_, {}, &Network::links));
+        }
+        polisher_.refine(rivals_[0], left());
+        return std::move(rivals_[0]);
+    }
+
+private:
+    std::int64_t left() const { return std::max<std::int64_t>(end_ - budget_.spent(), 0); }
+
+    void enter_as_parities() {
+        if (budget_.interrupted() || ParityTask::work_to_complete(task_.num_wires) > left() / 3)
+            return;
+        const std::optional<ParityTask> parities = ParityTask::of(task_);
+        if (!parities) return;
+        const Topology cx_gates = Topology::of_cx_gates();
+        const std::int64_t work = left() / 10 * (rivals_.empty() ? 6 : 4);
+        const Network found =
+            Round(parities->stripped(), cx_gates, work, random_, budget_).play(std::nullopt);
+        rivals_.push_back(parities->complete(found, budget_));
+    }
+
+    // Enters the best of a few greedy runs, unless it is far behind. Says whether it did.
+    bool enter_greedy(std::int64_t percent) {
+        constexpr int max_runs = 8;
+        const std::int64_t stop = budget_.spent() + 4 * percent;
+        const bool too_wide_for_beam = task_.num_wires > Resynthesiser::max_wires;
+        std::optional<Network> best;
+        auto run = [&](std::int64_t work) {
+            const int limit = best ? best->links() : rivals_.back().links() / 2 * 3;
+            auto found = try_greedily(task_, topology_, work, limit, random_, budget_);
+            if (found && found->links() <= limit) best = std::move(found);
+        };
+        if (rivals_.empty()) {
+            // Little work keeps near the order given; much work looks at every rotation.
+            best = synthesise_greedily(task_, topology_, too_wide_for_beam ? 0 : 3 * percent,
+                                       random_, budget_);
+            if (too_wide_for_beam) run(50 * percent);
+        }
+        for (int runs = 0; runs < max_runs && budget_.spent() < stop && !budget_.interrupted();
+             ++runs)
+            run(3 * percent);
+        if (best) rivals_.push_back(*best);
+        return best.has_value();
+    }
+
+    void enter_rebuilt(std::int64_t work) {
+        Network rebuilt = rivals_.back();
+        polisher_.rebuild(rebuilt, work);
+        if (rebuilt.links() < rivals_.back().links()) rivals_.push_back(std::move(rebuilt));
+    }
+
+    const Task& task_;
+    const Topology& topology_;
+    Random& random_;
+    Budget& budget_;
+    Polisher polisher_;
+    std::int64_t end_;
+    std::vector<Network> rivals_;
+};
+
+// Rounds start small and grow, so that a deadline finds a finished one behind it.
+Network search(const Task& task, GateSpan gates, std::span<const Nest> nests,
+               const Topology& topology, Random& random, Budget& budget) {
+    constexpr int growth = 3, max_idle_rounds = 3;
+    std::int64_t work = budget.left();
+    while (work > 50'000'000 + 700'000 * std::ssize(gates)) work /= growth;
+    std::optional<Network> best =
+        edit_in_place(task.num_wires, gates, nests, topology, work / 8, random, budget);
+    for (int idle = 0; idle < max_idle_rounds;) {
+        const bool is_last = budget.left() / 2 <= work;
+        const int before = best ? best->links() : -1;
+        best = Round(task, topology, is_last ? budget.left() : work, random, budget)
+                   .play(std::move(best));
+        if (is_last || budget.interrupted()) break;
+        idle = best->links() == before ? idle + 1 : 0;
+        work *= growth;
+    }
+    return std::move(*best);
+}
+
+std::pair<int, std::size_t> cost_of(const Gates& gates) {
+    int two_qubit = 0;
+    for (const Gate& gate : gates) two_qubit += gate.op == Op::SWAP ? 3 : gate.is_two_qubit();
+    return {two_qubit, gates.size()};
+}
+
+}  // namespace
+
+Rewritten realise(int num_qubits, GateSpan gates, std::span<const Nest> nests,
                   const Topology& topology, std::uint64_t seed, Budget& budget) {
-    std::vector<const Nest*> all;
-    for (const Nest& nest : nests) all.push_back(&nest);
-    const Task task(num_qubits, gates, all);
+    if (nests.empty() && budget.exhausted()) return tidy(num_qubits, gates);
+    const Task task(num_qubits, gates, nests);
     Random random(seed);
-    Network given(num_qubits);
-    given.append(gates);
-    const Network fresh = synthesise_greedily(task, topology, budget.left(), random, budget);
-    if (nests.empty() && given.links() <= fresh.links()) return tidy(num_qubits, gates);
-    return spell(fresh.steps, task, gates);
+    Rewritten found =
+        spell(search(task, gates, nests, topology, random, budget).steps, task, gates);
+    if (!nests.empty()) return found;
+    Rewritten kept = tidy(num_qubits, gates);
+    return cost_of(found.gates) < cost_of(kept.gates) ? std::move(found) : std::move(kept);
 }
 
 }  // namespace spidernest

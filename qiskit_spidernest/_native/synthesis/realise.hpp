@@ -9,7 +9,7 @@
 namespace spidernest {
 
 // The gates must respect the topology.
-Rewritten realise(int num_qubits, GateSpan gates, const std::vector<Nest>& nests,
+Rewritten realise(int num_qubits, GateSpan gates, std::span<const Nest> nests,
                   const Topology& topology, std::uint64_t seed, Budget& budget);
 
 }  // namespace spidernest

@@ -13,34 +13,44 @@ int wire_cost(Letter first, Letter second, bool is_home, bool has_second) {
 }  // namespace
 
 Reducer::Reducer(Board& board, const Topology& topology, Random& random, Budget& budget)
-    : board_(board), topology_(topology), random_(random), budget_(budget),
-      usable_(board.num_wires(), true), locked_(board.num_wires()) {}
+    : board_(board),
+      topology_(topology),
+      random_(random),
+      budget_(budget),
+      usable_(board.num_wires(), true),
+      locked_(board.num_wires()) {}
+
+std::int64_t Reducer::growth(const Step& link) const {
+    const int a = link.wire, b = int(link.other);
+    std::int64_t sum = 0;
+    for (const auto [w, rows, factor] : interests) {
+        // A row that fires just one end loses a wire if it had both, and otherwise gains one.
+        const Word changed =
+            (board_.firing(a, link.letter, w) ^ board_.firing(b, link.other_letter, w)) & rows;
+        if (!changed) continue;
+        const Word both = (board_.x(a)[w] | board_.z(a)[w]) & (board_.x(b)[w] | board_.z(b)[w]);
+        sum += factor * (count_ones(changed) - 2 * count_ones(changed & both));
+    }
+    return sum;
+}
 
 void Reducer::offer(const Step& link) {
     const int a = link.wire, b = int(link.other);
-    if ((locked_[a] && locked_[a] != link.letter) || (locked_[b] && locked_[b] != link.other_letter))
+    if ((locked_[a] && locked_[a] != link.letter) ||
+        (locked_[b] && locked_[b] != link.other_letter))
         return;
-    std::int64_t growth = 0;
-    if (work_per_link > 0)
-        for (const auto [w, rows, factor] : interests) {
-            // A wire changes where the other fires and it holds nothing but the link's letter.
-            const Word a_fires = board_.firing(a, link.letter, w);
-            const Word b_fires = board_.firing(b, link.other_letter, w);
-            const Word changed = (a_fires ^ b_fires) & rows;
-            const Word both = (board_.x(a)[w] | board_.z(a)[w]) & (board_.x(b)[w] | board_.z(b)[w]);
-            growth += factor * (count_ones(changed) - 2 * count_ones(changed & both));
-        }
-    const std::int64_t score = 256 * growth + random_.below(256);
+    if (topology_.has_only_cx() && !make_cx(link.letter, link.other_letter)) return;
+    const std::int64_t score = 256 * (work_per_link > 0 ? growth(link) : 0) + random_.below(256);
     if (offered_++ == 0 || score < best_score_) best_ = link, best_score_ = score;
 }
 
 bool Reducer::has_enough() const {
-    return offered_ > 0 && offered_ * (10 + 4 * std::ssize(interests)) >= work_per_link;
+    return offered_ > 0 && offered_ * (12 + 6 * std::ssize(interests)) >= work_per_link;
 }
 
 Step Reducer::take_best() {
     const int scored = work_per_link > 0 ? int(interests.size()) : 0;
-    budget_.spend(std::exchange(offered_, 0) * (10 + 4 * scored) + 100 + 3 * board_.num_wires());
+    budget_.spend(std::exchange(offered_, 0) * (12 + 6 * scored) + 100 + 3 * board_.num_wires());
     if (budget_.interrupted()) work_per_link = 0;
     return best_;
 }
@@ -92,7 +102,8 @@ void Reducer::fold_tree(int row, int home, std::vector<Topology::Edge> edges,
         play(link);
         if (board_.letter(row, link.wire)) continue;
         --degree[link.other];
-        std::erase_if(edges, [&](auto edge) { return edge.first == link.wire || edge.second == link.wire; });
+        std::erase_if(
+            edges, [&](auto edge) { return edge.first == link.wire || edge.second == link.wire; });
     }
 }
 
@@ -159,20 +170,21 @@ void Reducer::play_bridged(const Step& link) {
 void Reducer::bring_home(std::vector<Homing> homings) {
     const auto is_paired = [](const Homing& homing) { return homing.second_row >= 0; };
     // Trees avoid finished wires, which is possible when every wire is to be finished.
-    const bool by_trees = !topology_.is_complete() &&
-                          std::ranges::count_if(homings, is_paired) == board_.num_wires();
+    const bool by_trees =
+        !topology_.is_complete() && std::ranges::count_if(homings, is_paired) == board_.num_wires();
     random_.shuffle(homings);
     while (!homings.empty()) {
         const std::vector<char> allowed = by_trees ? topology_.removable(usable_) : usable_;
         const bool pairs_left = std::ranges::any_of(homings, is_paired);
         auto next = homings.end();
         int least = 0;
+        std::int64_t compared = 0;
         for (auto homing = homings.begin(); homing != homings.end(); ++homing) {
             if (!allowed[homing->wire] || is_paired(*homing) != pairs_left) continue;
             const int cost = homing_cost(*homing);
             budget_.spend(2 * board_.num_wires());
             if (next == homings.end() || cost < least) next = homing, least = cost;
-            if (cost == 0 || work_per_link == 0) break;
+            if (cost == 0 || ++compared * board_.num_wires() > 8 * work_per_link) break;
         }
         if (by_trees) {
             for (int row : {next->row, next->second_row}) {

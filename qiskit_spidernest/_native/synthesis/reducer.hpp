@@ -34,6 +34,9 @@ public:
     // How many links a row needs, roughly, if it has this weight.
     int distance(int row, int weight) const;
 
+    // How much a link would add to the weights of the interests.
+    std::int64_t growth(const Step& link) const;
+
     void bring_home(std::vector<Homing> homings);
 
 private:

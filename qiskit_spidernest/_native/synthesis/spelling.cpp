@@ -8,18 +8,36 @@
 namespace spidernest {
 namespace {
 
+struct Spelt : Rewritten {
+    std::vector<std::pair<int, int>> fusions;  // T and a later S† that make T†, or the reverse
+
+    void fuse() {
+        std::vector<char> gone(gates.size());
+        for (auto [t, s] : fusions)
+            gates[t].op = gates[t].op == Op::T ? Op::TDG : Op::T, gone[s] = true;
+        std::size_t kept = 0;
+        for (std::size_t i = 0; i < gates.size(); ++i)
+            if (!gone[i]) gates[kept++] = gates[i];
+        gates.resize(kept);
+    }
+};
+
 class Speller {
 public:
     explicit Speller(const Task& task)
-        : task_(task), frame_(push_cliffords(task.num_wires, {}).frame), names_(task.num_wires) {
+        : task_(task),
+          frame_(push_cliffords(task.num_wires, {}).frame),
+          names_(task.num_wires),
+          open_t_(task.num_wires, -1) {
         for (const Node& node : task.nodes)
             (node.kind == Node::Kind::FENCE ? fences_ : rotations_)[node.id] = &node;
     }
 
-    Rewritten run(const Steps& steps) {
+    Spelt run(const Steps& steps) {
         for (const Step& step : steps) {
             if (step.is_link()) link(step);
-            else if (step.kind == Step::Kind::ROTATION) rotate(step.wire, *rotations_.at(step.other));
+            else if (step.kind == Step::Kind::ROTATION)
+                rotate(step.wire, *rotations_.at(step.other));
             else fence(*fences_.at(step.other));
         }
         for (int wire = 0; wire < task_.num_wires; ++wire) {
@@ -33,26 +51,37 @@ private:
     void emit(Op op, int wire, Id other = 0) {
         result_.gates.push_back({op, wire, other});
         frame_.append(result_.gates.back());
-        if (op == Op::H) names_[wire] = Local::of(letter_z, letter_x).after(names_[wire]);
-        if (op == Op::S) names_[wire] = Local::of(letter_y, letter_z).after(names_[wire]);
-        if (op == Op::SX) names_[wire] = Local::of(letter_x, letter_y).after(names_[wire]);
+        if (op == Op::H) names_[wire] = Local::hadamard().after(names_[wire]);
+        if (op == Op::S || op == Op::SDG)
+            names_[wire] = Local::quarter_turn(letter_z).after(names_[wire]);
+        if (op == Op::H || op == Op::X) open_t_[wire] = -1;
+        if (op == Op::CX) open_t_[other] = -1;
+        if (op == Op::T || op == Op::TDG) open_t_[wire] = int(result_.gates.size()) - 1;
     }
 
-    static int turning_cost(Letter from, Letter to) {
-        return from == to ? 0 : from == letter_y && to == letter_z ? 2 : 1;
+    // S or S†, whichever the wire's latest T gate can take in.
+    void quarter_turn(int wire) {
+        const int t = std::exchange(open_t_[wire], -1);
+        if (t >= 0) result_.fusions.emplace_back(t, int(result_.gates.size()));
+        emit(t >= 0 && result_.gates[t].op == Op::T ? Op::SDG : Op::S, wire);
+    }
+
+    int turning_cost(int wire, Letter from, Letter to) const {
+        if (from != letter_y) return from != to;
+        return (open_t_[wire] < 0) + (to == letter_z);
     }
 
     // Makes the wire's Pauli `from` its X or its Z.
     void turn(int wire, Letter from, Letter to) {
-        if (from == letter_y) emit(Op::S, wire), from = letter_x;
+        if (from == letter_y) quarter_turn(wire), from = letter_x;
         if (from != to) emit(Op::H, wire);
     }
 
     void link(const Step& step) {
         int control = step.wire, target = int(step.other);
         Letter p = names_[control](step.letter), q = names_[target](step.other_letter);
-        if (turning_cost(p, letter_x) + turning_cost(q, letter_z) <
-            turning_cost(p, letter_z) + turning_cost(q, letter_x))
+        if (turning_cost(control, p, letter_x) + turning_cost(target, q, letter_z) <
+            turning_cost(control, p, letter_z) + turning_cost(target, q, letter_x))
             std::swap(control, target), std::swap(p, q);
         turn(control, p, letter_z);
         turn(target, q, letter_x);
@@ -76,7 +105,8 @@ private:
             turn(wire, found, letter);
         }
         const bool is_z = letter == letter_z;
-        if ((is_z ? frame_.z : frame_.x)[wire].phase != axis.phase) emit(is_z ? Op::X : Op::Z, wire);
+        if ((is_z ? frame_.z : frame_.x)[wire].phase != axis.phase)
+            emit(is_z ? Op::X : Op::Z, wire);
     }
 
     void rotate(int wire, const Node& node) {
@@ -95,6 +125,7 @@ private:
         const Gates& rows = task_.pins.at(node.id);
         for (std::size_t i = 0; i < rows.size(); ++i)
             pin(int(rows[i].qubit), rows[i].op == Op::PIN_Z ? letter_z : letter_x, node.pins[i]);
+        for (const Gate& row : rows) open_t_[row.qubit] = -1;
         emit(Op::FENCE, 0, node.id);
         result_.gates.insert(result_.gates.end(), rows.begin(), rows.end());
     }
@@ -103,7 +134,8 @@ private:
     std::unordered_map<Id, const Node*> rotations_, fences_;
     Frame<Pauli> frame_;
     std::vector<Local> names_;  // what each wire calls the letters of the steps
-    Rewritten result_;
+    std::vector<int> open_t_;   // each wire's latest T gate, while all since commutes with it
+    Spelt result_;
 };
 
 Gate inverse(Gate gate) {
@@ -113,14 +145,17 @@ Gate inverse(Gate gate) {
 
 }  // namespace
 
+Gates spell_quickly(const Steps& steps, const Task& task) { return Speller(task).run(steps).gates; }
+
 Rewritten spell(const Steps& steps, const Task& task, GateSpan original) {
-    const Rewritten spelt = Speller(task).run(steps);
+    Spelt spelt = Speller(task).run(steps);
     // The two Clifford parts have one tableau, so one undoes the other but for a phase.
     StabiliserState state(task.num_wires);
     for (const QuarterTurn& turn : task.turns | std::views::reverse) state.apply(turn);
     for (const Gate& gate : original) state.apply(gate);
     for (const Gate& gate : spelt.gates | std::views::reverse) state.apply(inverse(gate));
 
+    spelt.fuse();
     Rewritten result = tidy(task.num_wires, spelt.gates);
     result.eighths = (result.eighths + spelt.eighths + task.eighths + state.eighths()) & 7;
     return result;

@@ -6,6 +6,9 @@
 
 namespace spidernest {
 
+// Exact but for the global phase.
+Gates spell_quickly(const Steps& steps, const Task& task);
+
 // `task` was made from `original`, and `steps` carry it out. Throws if they do not.
 Rewritten spell(const Steps& steps, const Task& task, GateSpan original);
 

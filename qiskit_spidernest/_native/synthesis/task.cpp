@@ -4,13 +4,12 @@
 
 namespace spidernest {
 
-Task::Task(int num_wires, GateSpan gates, std::span<const Nest* const> nests)
-    : num_wires(num_wires) {
+Task::Task(int num_wires, GateSpan gates, std::span<const Nest> nests) : num_wires(num_wires) {
     PushedCircuit pushed = push_cliffords(num_wires, gates);
     frame = std::move(pushed.frame);
     eighths = pushed.eighths;
-    for (const Nest* nest : nests) {
-        std::optional<Leftover> leftover = pushed.rotations.apply(*nest);
+    for (const Nest& nest : nests) {
+        std::optional<Leftover> leftover = pushed.rotations.apply(nest);
         if (!leftover) throw std::invalid_argument("a nest is not valid in these gates");
         eighths = (eighths + leftover->eighths) & 7;
         for (QuarterTurn& turn : leftover->turns) {

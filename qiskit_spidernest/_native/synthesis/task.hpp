@@ -9,7 +9,7 @@ namespace spidernest {
 
 struct Task {
     // The gates with the nests applied. Throws if one of them is not valid.
-    Task(int num_wires, GateSpan gates, std::span<const Nest* const> nests);
+    Task(int num_wires, GateSpan gates, std::span<const Nest> nests);
 
     int num_wires;
     std::vector<Node> nodes;

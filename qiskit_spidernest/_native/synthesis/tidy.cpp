@@ -9,21 +9,6 @@ namespace {
 constexpr int reach = 16;  // how many gates on a wire are looked through
 constexpr int max_passes = 3;
 
-// The Pauli on this wire of which the gate is a function, or 0 if there is none.
-Letter axis_on(const Gate& gate, std::int64_t wire) {
-    switch (gate.op) {
-        case Op::H:
-        case Op::SWAP: return 0;
-        case Op::X:
-        case Op::SX:
-        case Op::SXDG:
-        case Op::PIN_X: return letter_x;
-        case Op::Y: return letter_y;
-        case Op::CX: return wire == gate.qubit ? letter_z : letter_x;
-        default: return letter_z;
-    }
-}
-
 bool is_one_qubit_clifford(const Gate& gate) { return gate.op <= Op::SXDG; }
 
 // One sweep. Each gate looks back along its wires for something to cancel with.
@@ -52,7 +37,9 @@ public:
     }
 
 private:
-    int& before(int index, std::int64_t wire) { return earlier_[index][gates_[index].qubit != wire]; }
+    int& before(int index, std::int64_t wire) {
+        return earlier_[index][gates_[index].qubit != wire];
+    }
 
     // The gate must be within reach of the wire's end.
     void unlink(int index, std::int64_t wire) {
@@ -82,7 +69,8 @@ private:
             return gate.op != Op::CX && other.qubit == gate.other && other.other == gate.qubit;
         };
         const int twin = look_back(gate, gate.qubit, last_[gate.qubit], is_twin);
-        if (twin < 0 || twin != look_back(gate, gate.other, last_[gate.other], is_twin)) return false;
+        if (twin < 0 || twin != look_back(gate, gate.other, last_[gate.other], is_twin))
+            return false;
         unlink(twin, gate.qubit);
         unlink(twin, gate.other);
         removed_[index] = true;

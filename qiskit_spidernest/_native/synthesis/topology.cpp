@@ -14,6 +14,12 @@ Topology::Topology(int num_wires, std::span<const Edge> edges) : neighbours_(num
     }
 }
 
+Topology Topology::of_cx_gates() {
+    Topology topology;
+    topology.only_cx_ = true;
+    return topology;
+}
+
 bool Topology::joins(int a, int b) const {
     return is_complete() || std::ranges::find(neighbours_[a], b) != neighbours_[a].end();
 }
@@ -35,10 +41,12 @@ std::vector<Topology::Edge> Topology::tree(std::span<const int> terminals,
                 }
         int nearest = -1;
         for (int wire : terminals)
-            if (distance[wire] && (nearest < 0 || distance[wire] < distance[nearest])) nearest = wire;
+            if (distance[wire] && (nearest < 0 || distance[wire] < distance[nearest]))
+                nearest = wire;
         if (nearest < 0) return edges;
         if (distance[nearest] == far)
-            throw std::invalid_argument("a rotation spans qubits that the coupling map does not connect");
+            throw std::invalid_argument(
+                "a rotation spans qubits that the coupling map does not connect");
         queue.clear();
         for (int wire = nearest; distance[wire]; wire = parent[wire]) queue.push_back(wire);
         std::ranges::reverse(queue);

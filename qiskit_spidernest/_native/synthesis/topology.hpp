@@ -14,6 +14,9 @@ public:
     Topology() = default;  // every pair
     Topology(int num_wires, std::span<const Edge> edges);
 
+    static Topology of_cx_gates();  // every pair, but only the links ZX and XZ
+
+    bool has_only_cx() const { return only_cx_; }
     bool is_complete() const { return neighbours_.empty(); }
     bool joins(int a, int b) const;
     const std::vector<int>& neighbours(int wire) const { return neighbours_[wire]; }
@@ -27,6 +30,7 @@ public:
 
 private:
     std::vector<std::vector<int>> neighbours_;
+    bool only_cx_ = false;
 };
 
 }  // namespace spidernest
