@@ -21,6 +21,8 @@ def evaluate(angle: Angle) -> Angle:
     """Return the angle as a float if its value depends on no parameter, and otherwise as it is."""
     if not isinstance(angle, ParameterExpression):
         return float(angle)
+    if angle.is_symbol():
+        return angle
     parameters = angle.parameters
     if any(slope(angle, parameter) != 0 for parameter in parameters):
         return angle

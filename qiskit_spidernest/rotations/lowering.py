@@ -24,13 +24,13 @@ from qiskit.quantum_info import Clifford, Operator
 
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.rotations import special_gates
-from qiskit_spidernest.rotations.angles import is_huge
+from qiskit_spidernest.rotations.angles import evaluate, is_huge
 from qiskit_spidernest.rotations.builder import Builder, KeepWhole
 from qiskit_spidernest.rotations.fragments import Fragment, as_rows, join
 from qiskit_spidernest.rotations.gates import Angle, Op
 from qiskit_spidernest.rotations.matrices import Matrix, agree
 from qiskit_spidernest.rotations.pins import fence, has_plain_base, may_jump, pin_every_qubit
-from qiskit_spidernest.rotations.standard_gates import add_standard_gate
+from qiskit_spidernest.rotations.standard_gates import add_standard_gate, plain_rotation
 
 _STANDARD = library.get_standard_gate_name_mapping()
 _MAX_CONTROLS = 2
@@ -74,6 +74,8 @@ class Lowering:
 
     def place(self, circuit: QuantumCircuit, controls: int = 0) -> Placements:
         """Lower every instruction. Under controls, raise `KeepWhole` rather than make a fence."""
+        # A library circuit such as `QFT` has no gates or phase until `data` is first asked for.
+        _ = circuit.data
         width = controls + circuit.num_qubits
         prefix = list(range(controls))
         qubit_index = {qubit: index for index, qubit in enumerate(circuit.qubits, controls)}
@@ -124,16 +126,22 @@ class Lowering:
         body = getattr(operation, "_bytecode", None)
         if body and operation._definition is not None:
             body = None
-        key = (id(body[0]), controls, *operation.params) if body else (id(operation), controls)
+        angles = map(evaluate, operation.params) if body else ()
+        key = (id(body[0] if body else operation), controls, *angles)
         return self._once(key, operation, lambda: self._operation(operation, controls))
 
     def _standard(self, name: str, params: Sequence[Angle], controls: int) -> Fragment | None:
-        def lower() -> Fragment:
-            if any(map(is_huge, params)):
-                raise KeepWhole
-            return _built(add_standard_gate, _STANDARD[name].num_qubits, controls, name, params)
+        # Qiskit cannot hash an expression whose value is a negative constant.
+        angles = list(map(evaluate, params))
 
-        return self._once((name, controls, *params), None, lower) if name in _STANDARD else None
+        def lower() -> Fragment:
+            if any(map(is_huge, angles)):
+                raise KeepWhole
+            if not controls and (rotation := plain_rotation(name, angles)):
+                return rotation
+            return _built(add_standard_gate, _STANDARD[name].num_qubits, controls, name, angles)
+
+        return self._once((name, controls, *angles), None, lower) if name in _STANDARD else None
 
     def _once(self, key: Hashable, owner: object, lower: Callable[[], Fragment]) -> Fragment | None:
         """Cache a fragment. Holding `owner` stops the identity in the key from being reused."""

@@ -11,8 +11,10 @@ from math import pi
 
 from qiskit_spidernest.rotations.angles import eighth_turns, evaluate
 from qiskit_spidernest.rotations.builder import Builder, KeepWhole
+from qiskit_spidernest.rotations.fragments import Fragment, as_rows
 from qiskit_spidernest.rotations.gates import Angle, Op
 from qiskit_spidernest.rotations.matrices import add_exact, may_be_exact, u_matrix
+from qiskit_spidernest.rotations.phases import Phase
 
 # Each controlled gate's base gate and number of controls.
 CONTROLLED = {
@@ -27,6 +29,7 @@ ROTATION_AXES = {f"r{axis.lower()}": axis for axis in ("X", "Y", "Z", "XX", "YY"
 PHASE_ANGLES = {"z": pi, "s": pi / 2, "sdg": -pi / 2, "t": pi / 4, "tdg": -pi / 4}
 
 _OWN_ROWS = {op.name.lower(): op for op in Op if op < Op.RZ}
+_ONE_RZ = as_rows([(Op.RZ, 0, 0)])
 
 # Gates that are words in others: a name, then a digit for each qubit.
 _WORDS = {
@@ -37,6 +40,16 @@ _WORDS = {
     "rcccx": "h 3, t 3, cx 23, tdg 3, h 3, cx 03, t 3, cx 13, tdg 3, "
     "cx 03, t 3, cx 13, tdg 3, h 3, t 3, cx 23, tdg 3, h 3",
 }
+
+
+def plain_rotation(name: str, params: Sequence[Angle]) -> Fragment | None:
+    """Return the fragment of a Z rotation by no multiple of π/4, or None for any other gate.
+
+    It is what `add_standard_gate` builds, but quicker: a circuit can have millions, all different.
+    """
+    if name not in ("rz", "p", "u1") or eighth_turns(params[0]) is not None:
+        return None
+    return Fragment(1, _ONE_RZ, Phase() if name == "rz" else Phase.of(params[0] / 2), params)
 
 
 def add_standard_gate(

@@ -212,3 +212,21 @@ def test_costs_treat_every_spelling_fairly():
         t_count=9, two_qubit_count=9, t_depth=5, rotation_count=1, opaque_count=1
     )
     assert t_count(circuit) == 9
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::PendingDeprecationWarning")
+def test_library_circuits_that_are_built_on_first_use_are_read_whole():
+    assert t_count(lib.QFT(3)) == 6
+    assert_same_operator(merged(lib.QFT(3)), lib.QFT(3))
+    ansatz = lib.EfficientSU2(2, reps=1)
+    written = merged(ansatz)
+    assert_same_operator(*(one.assign_parameters(range(1, 9)) for one in (written, ansatz)))
+
+
+def test_an_expression_can_be_a_negative_constant():
+    theta = Parameter("theta")
+    circuit = QuantumCircuit(1, global_phase=theta - theta - 1)
+    circuit.rz(theta - theta - pi / 4, 0)
+    circuit.rx(0 * theta - 0.3, 0)
+    assert t_count(circuit) == 1
+    assert_same_operator(*(one.assign_parameters([2]) for one in (merged(circuit), circuit)))
