@@ -199,6 +199,8 @@ def _is_plain_control(gate: Any) -> bool:
         and CircuitInstruction(gate.base_gate).is_standard_gate()
         and gate.num_qubits == gate.num_ctrl_qubits + gate.base_gate.num_qubits
         and list(gate.params) == list(gate.base_gate.params)
+        # Controlling a `cu` gate leaves its fourth angle on a base that has no use for it.
+        and len(gate.params) <= 3
     )
 
 

@@ -190,10 +190,11 @@ class QasmWriter(ABC):
             if not instruction.is_standard_gate():
                 self._write_unusual(instruction, labels, body)
             elif qubits := instruction.qubits:
-                key = (instruction.name, qubits, *instruction.params)
+                name, params = instruction.name, instruction.params
+                key = (name, qubits, *map(self._hashable, params)) if params else (name, qubits)
                 if (line := seen.get(key)) is None:
                     operands = ",".join(labels[qubit] for qubit in qubits)
-                    line = seen[key] = f"{self.call_common(key[0], key[2:])} {operands};"
+                    line = seen[key] = f"{self.call_common(name, params)} {operands};"
                 body.lines.append(line)
             else:
                 body.phase += instruction.params[0]
@@ -241,6 +242,10 @@ class QasmWriter(ABC):
         while any(f"{prefix}{i}" in self._taken for i in range(count)):
             prefix += "_"
         return [f"{prefix}{i}" for i in range(count)]
+
+    def _hashable(self, value: Any) -> float | str:
+        """Qiskit cannot hash an expression whose value is a negative constant."""
+        return value if isinstance(value, float) else self.angle(value)
 
     def _write_unusual(self, instruction: CircuitInstruction, labels: Labels, body: Body) -> None:
         if self.write_other(instruction, labels, body):

@@ -17,6 +17,7 @@ from qiskit.exceptions import QiskitError
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.formats import limits
 from qiskit_spidernest.formats.qasm_writer import UnwritableError
+from qiskit_spidernest.formats.qpy_gates import with_stand_ins
 
 MAGIC = b"QISKIT"
 
@@ -30,7 +31,7 @@ def write_qpy(circuit: QuantumCircuit) -> bytes:
     _check_delays(circuit)
     buffer = io.BytesIO()
     try:
-        qpy.dump(circuit, buffer)
+        qpy.dump(with_stand_ins(circuit), buffer)
     except (QiskitError, TypeError) as error:
         raise UnwritableError(f"this circuit: {error}") from None
     return buffer.getvalue()

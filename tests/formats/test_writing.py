@@ -243,3 +243,35 @@ def test_a_long_parity_round_trips(tmp_path):
         circuit.z(0)
     condition = round_trip(tmp_path, circuit, "qasm").data[0].operation.condition
     assert condition == circuit.data[0].operation.condition
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        gates.HalfAdderGate(1),
+        gates.AndGate(2),
+        gates.MCMTGate(gates.RYGate(0.3), 1, 2, ctrl_state=0),
+        gates.UniformSuperpositionGate(3, 2),
+        gates.CUGate(0.1, 0.2, 0.3, 0.4).control(1, annotated=False),
+        named("outer", gates.AndGate(2), phase=0.5),
+    ],
+    ids=lambda gate: gate.name,
+)
+@pytest.mark.parametrize("extension", ["qpy", "qasm3"])
+def test_library_gates_come_back(tmp_path, gate, extension):
+    circuit = circuit_of(gate)
+    assert_same_operator(round_trip(tmp_path, circuit, extension), circuit)
+
+
+def test_qpy_holds_library_gates_inside_control_flow(tmp_path):
+    body = circuit_of(gates.AndGate(2))
+    circuit = QuantumCircuit(3)
+    circuit.for_loop(range(2), None, body, range(3), [])
+    (loop,) = round_trip(tmp_path, circuit, "qpy").data
+    assert_same_operator(loop.operation.blocks[0], body)
+
+
+def test_an_expression_can_be_a_negative_constant(tmp_path):
+    theta = Parameter("theta")
+    circuit = circuit_of(gates.RZGate(theta - theta - 1))
+    assert float(round_trip(tmp_path, circuit, "qasm3").data[0].params[0]) == -1
