@@ -18,6 +18,7 @@ from qiskit_spidernest.verification.checker import Rejected, replay
 from qiskit_spidernest.verification.decision import decide, proved, refuted
 from qiskit_spidernest.verification.definitions import OutOfReach
 from qiskit_spidernest.verification.dynamic import join_dynamic, jumps
+from qiskit_spidernest.verification.merging import prove_by_merging
 from qiskit_spidernest.verification.miter import (
     Side,
     ancilla_leak,
@@ -32,6 +33,7 @@ from qiskit_spidernest.verification.witnesses import product_counterexample, unm
 __all__ = ["check_equivalence"]
 
 _PROOFS = (Verdict.EQUIVALENT, Verdict.EQUIVALENT_UP_TO_GLOBAL_PHASE)
+_LONG = 10_000
 # Wide enough to pass a full turn of a half angle; the last is for expressions such as a logarithm.
 _PARAMETER_RANGES = ((0.0, 4 * math.pi), (-4 * math.pi, 0.0), (0.1, 0.9))
 
@@ -39,8 +41,8 @@ _PARAMETER_RANGES = ((0.0, 4 * math.pi), (-4 * math.pi, 0.0), (0.1, 0.9))
 def check_equivalence(
     a: QuantumCircuit,
     b: QuantumCircuit,
-    *,
     certificate: Certificate | None = None,
+    *,
     up_to_global_phase: bool = False,
     time_limit: float | None = 60.0,
 ) -> EquivalenceResult:
@@ -68,9 +70,7 @@ def check_equivalence(
     deadline = Deadline(time_limit)
     try:
         result = (
-            _compare(a, b, deadline)
-            if certificate is None
-            else _replay(a, b, certificate, deadline)
+            _search(a, b, deadline) if certificate is None else _replay(a, b, certificate, deadline)
         )
     except TimeoutError:
         result = _unknown(f"time ran out after {time_limit:g} s")
@@ -109,12 +109,50 @@ def _replay(
         return proved("certificate", "the certificate replays", Angle.of(phase))
     # The caller asked about this proof, so a search may condemn the circuits but not save them.
     try:
-        result = _compare(a, b, deadline)
+        result = _search(a, b, deadline)
     except (InputError, TimeoutError):
         result = _unknown("")
     if result.verdict == Verdict.NOT_EQUIVALENT:
         return replace(result, reason=f"{complaint}; {result.reason}")
     return EquivalenceResult(Verdict.UNKNOWN, "certificate", complaint)
+
+
+def _search(a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline) -> EquivalenceResult:
+    undone = layouts_to_undo(a, b)
+    if undone[0] == undone[1] or a.num_qubits != b.num_qubits:
+        return _merge_or_compare(a, b, deadline)
+    # The one without a layout is the original, or else a copy that a pass or a file took it from.
+    result = _compare(a, b, deadline.within(0.7 * deadline.seconds_left))
+    if result.verdict in _PROOFS:
+        return result
+    try:
+        written = _merge_or_compare(_without_layout(a), _without_layout(b), deadline)
+    except TimeoutError:
+        return result
+    if written.verdict in _PROOFS:
+        return replace(written, reason=f"{written.reason} (as written; only one has a layout)")
+    return result
+
+
+def _without_layout(circuit: QuantumCircuit) -> QuantumCircuit:
+    bare = circuit.copy()
+    bare._layout = None
+    return bare
+
+
+def _merge_or_compare(
+    a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline
+) -> EquivalenceResult:
+    """Merging proves less than the other methods do, but is far quicker on long circuits."""
+    if any(layouts_to_undo(a, b)) and a.layout != b.layout:
+        return _compare(a, b, deadline)
+    if max(len(a), len(b)) >= _LONG:
+        proof = prove_by_merging(a, b, deadline.within(0.9 * deadline.seconds_left))
+        return _compare(a, b, deadline) if proof is None else proof
+    result = _compare(a, b, deadline)
+    undecided = result.verdict in (Verdict.UNKNOWN, Verdict.PROBABLY_EQUIVALENT)
+    proof = prove_by_merging(a, b, deadline) if undecided else None
+    return result if proof is None else proof
 
 
 def _compare(a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline) -> EquivalenceResult:
