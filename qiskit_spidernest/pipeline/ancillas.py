@@ -29,6 +29,8 @@ _WITHOUT_ANCILLAS_IF_LIMITED = 0.6
 _SEARCHING = 0.9
 _PRUNING = 0.4
 
+_WORK_PER_SECOND = 300_000_000
+
 
 def trade_ancillas(
     gates: GateList, job: Job, search_without: Callable[[GateList, Job], Outcome]
@@ -44,20 +46,24 @@ def trade_ancillas(
         return search_without(gates, job)
     # As in `cancel_nests`, effort 2 starts with effort 1 and needs the executor only after that.
     crew = crew_for(job if job.effort == 1 else replace(job, executor=None))
-    if not first.is_limited:  # then it is likely to win, so it should not wait
-        first.search_briefly(crew, _part_of(job.deadline, _FIRST_SEARCH))
-
     share = _WITHOUT_ANCILLAS_IF_LIMITED if first.is_limited else _WITHOUT_ANCILLAS
+
+    def search_briefly(search: TradeSearch, deadline: Deadline) -> None:
+        search.search_briefly(crew, deadline)
+        job.note("searching", done=(1 - share) / 3 if job.effort == 1 else 0)
+
+    if not first.is_limited:  # then it is likely to win, so it should not wait
+        search_briefly(first, _part_of(job.deadline, _FIRST_SEARCH))
     plain = search_without(gates, race.enter(count_t(gates.rows)).part(share, share))
     plain_gates, plain_steps, _ = plain
     steps_to: dict[TradeSearch, list[Step]] = {}
     searching = _part_of(job.deadline, _SEARCHING)
     if plain_steps and not searching.expired:
         second = _search_from(plain_gates, race)
-        second.search_briefly(crew, searching)
+        search_briefly(second, searching)
         steps_to[second] = plain_steps
     if first.is_limited:
-        first.search_briefly(crew, searching)
+        search_briefly(first, searching)
     steps_to[first] = []
 
     def prune_leaders() -> list[TradeSearch]:
@@ -115,8 +121,10 @@ def _make_trades(search: TradeSearch, job: Job) -> tuple[GateList, list[Step]]:
     def synthesise(gates: GateList, nests: list[Nest], share: float) -> GateList:
         if not len(gates.rows):
             return gates
-        work = int(share * default_work(gates))
-        return realise(gates, nests, seed=seed, work=work, deadline=job.deadline)
+        # Cut short, it would write ten times the gates on so many wires. So time limits its work.
+        affordable = job.deadline.seconds_left * _WORK_PER_SECOND / len(search.trades)
+        work = int(share * min(default_work(gates), affordable)) + 1
+        return realise(gates, nests, seed=seed, work=work, deadline=Deadline())
 
     pieces = list(
         job.threads.map(

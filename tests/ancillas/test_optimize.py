@@ -88,6 +88,19 @@ def test_a_longer_chain_of_hadamards_that_gain_nothing_costs_no_ancilla():
     assert costs(30) == costs(2)
 
 
+def test_t_gates_that_depend_on_the_region_wait_for_the_corrections():
+    circuit = QuantumCircuit(5)
+    circuit.ccx(0, 1, 3)
+    circuit.ccx(2, 3, 4)
+    circuit.y(4)
+    chain(circuit, 4, 9)
+    circuit.ccx(0, 1, 3)
+    optimised = optimize(circuit, ancillas="auto").circuit
+    names = [step.name for step in optimised.data]
+    assert sum(name in ("t", "tdg") for name in names[names.index("if_else") :]) >= 6
+    assert_every_branch_agrees(circuit, optimised)
+
+
 def test_fences_and_other_angles_split_the_trades():
     circuit = QuantumCircuit(5, 1).compose(ladder(3))
     circuit.u(0.3, 0.2, 0.1, range(5))

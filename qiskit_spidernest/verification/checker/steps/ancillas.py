@@ -6,6 +6,7 @@ factor of 1/√2 each. `outcomes.py` shows that the second circuit's other branc
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, ClassVar, NamedTuple
@@ -113,7 +114,8 @@ def _gather(sequence: Sequence, named: list[Entry]) -> int:
     among: list[tuple[Entry, Pauli]] = []
     after: list[tuple[Entry, Pauli]] = []
     width = len(sequence.frame.xs)
-    named_axes, later_axes, later_wires = Span(width), Span(width), set()
+    named_axes, later_axes = Span(width), Span(width)
+    later_wires: set[Hashable] = set()
     for items in sequence.items_between(start, stop):
         sequence.check_time()
         entry, axes = items[0][0], [axis for _, axis in items]
