@@ -131,7 +131,9 @@ class _Writer(QasmWriter):
         if isinstance(operation, IfElseOp):
             lines = braced(f"if ({self._classical(operation.condition, labels)})", block)
             if len(operation.blocks) == 2:
-                lines[-1:] = braced("} else", operation.blocks[1])
+                head, *inner, end = braced("} else", operation.blocks[1])
+                # An empty branch would be read back as no branch.
+                lines[-1:] = [head, *(inner or ["  gphase(0);"]), end]
             return lines
         if isinstance(operation, WhileLoopOp):
             return braced(f"while ({self._classical(operation.condition, labels)})", block)

@@ -162,7 +162,8 @@ class QasmWriter(ABC):
         if self.version == 2:
             raise UnwritableError(f"the unbound parameter in '{value}'")
         # Parameter names can be any text, so they are swapped for plain ones before printing.
-        plain = {p: Parameter(f"symbol{i}_") for i, p in enumerate(value.parameters)}
+        ordered = sorted(value.parameters, key=str)
+        plain = {p: Parameter(f"symbol{i}_") for i, p in enumerate(ordered)}
         names = _FUNCTIONS | {plain[p].name: self.parameter_names[p] for p in plain}
         text = str(value.subs(plain))
         return re.sub(r"\b[a-z]\w+", lambda match: names.get(match[0], match[0]), text)

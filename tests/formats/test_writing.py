@@ -275,3 +275,19 @@ def test_an_expression_can_be_a_negative_constant(tmp_path):
     theta = Parameter("theta")
     circuit = circuit_of(gates.RZGate(theta - theta - 1))
     assert float(round_trip(tmp_path, circuit, "qasm3").data[0].params[0]) == -1
+
+
+def test_an_empty_else_branch_comes_back(tmp_path):
+    circuit = QuantumCircuit(1, 1)
+    circuit.if_else((0, 1), circuit_of(gates.XGate()), QuantumCircuit(1), [0], [])
+    (branch,) = round_trip(tmp_path, circuit, "qasm3").data
+    assert [block.count_ops().get("x", 0) for block in branch.operation.blocks] == [1, 0]
+
+
+def test_expressions_are_spelt_alike_on_every_run(capsys):
+    texts = set()
+    for _ in range(20):
+        a, b, c = map(Parameter, "abc")
+        save(circuit_of(gates.RZGate(c + a + b)), "-")
+        texts.add(capsys.readouterr().out)
+    assert len(texts) == 1
