@@ -15,6 +15,7 @@ from qiskit_spidernest.errors import InputError
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+    from qiskit.quantum_info import Pauli
 
 
 class CSSCode:
@@ -78,17 +79,18 @@ class CSSCode:
         return cls(given, hx)
 
     @classmethod
-    def from_paulis(cls, stabilizers: Iterable[str]) -> CSSCode:
+    def from_paulis(cls, stabilizers: Iterable[str | Pauli]) -> CSSCode:
         """The code with stabilisers such as `["XXXX", "ZZZZ"]`.
 
-        The leftmost letter is qubit 0, as in a matrix row. Qiskit's labels run the other way.
+        The leftmost letter is qubit 0, as in a matrix row. Qiskit's labels run the other way;
+        its `Pauli` objects keep their own qubit numbers.
 
         Raises:
             InputError: A string has a minus sign or mixes X and Z, or two do not commute.
         """
         if isinstance(stabilizers, str):
             raise TypeError("stabilizers must be a list of Pauli strings, not one string")
-        paulis = list(stabilizers)
+        paulis = [_as_text(one) if hasattr(one, "to_label") else one for one in stabilizers]
         labels = [f"stabiliser {index}" for index in range(len(paulis))]
         return cls.from_checks(*matrices.split_paulis(paulis, labels))
 
@@ -191,3 +193,9 @@ def _block_diagonal(blocks: list[Bits]) -> Bits:
 def _frozen(matrix: Bits) -> Bits:
     matrix.flags.writeable = False
     return matrix
+
+
+def _as_text(pauli: Pauli) -> str:
+    if pauli.phase % 2:
+        raise InputError(f"{pauli} has an imaginary phase, so it is no stabiliser")
+    return "-" * bool(pauli.phase) + str(pauli.to_label().removeprefix("-")[::-1])

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import PauliList, Statevector
 
 from qiskit_spidernest.codes import CSSCode
 from qiskit_spidernest.errors import InputError
@@ -84,3 +84,11 @@ def test_a_code_keeps_its_own_read_only_copy():
 def test_bad_codes_are_refused_with_the_cause(build, message):
     with pytest.raises(InputError, match=message):
         build()
+
+
+def test_qiskit_paulis_keep_their_qubit_numbers():
+    code = CSSCode.from_paulis(PauliList(["IXX", "ZZZ"]))
+    assert code.x_stabilizers.tolist() == [[1, 1, 0]]
+    for label, cause in (("-XX", "minus sign"), ("iXX", "imaginary")):
+        with pytest.raises(InputError, match=cause):
+            CSSCode.from_paulis(PauliList([label]))
