@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -45,12 +46,16 @@ def run(args: argparse.Namespace) -> int:
     from qiskit_spidernest.verification.certificate import Certificate
     from qiskit_spidernest.verification.equivalence import check_equivalence
 
-    if args.a == args.b == "-":
-        raise InputError("only one circuit can come from standard input")
+    if [args.a, args.b, args.certificate].count("-") > 1:
+        raise InputError("only one file can come from standard input")
     a, b = read_file(args.a), read_file(args.b)
     options: dict[str, Any] = {}
     if args.certificate is not None:
-        options["certificate"] = Certificate.load(args.certificate)
+        options["certificate"] = (
+            Certificate.from_json(sys.stdin.buffer.read())
+            if args.certificate == "-"
+            else Certificate.load(args.certificate)
+        )
     if args.time_limit is not None:
         options["time_limit"] = args.time_limit
     without_phase = [path for path, file in ((args.a, a), (args.b, b)) if file.lost_phase]

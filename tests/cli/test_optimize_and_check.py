@@ -229,3 +229,11 @@ def test_help_imports_no_qiskit():
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "optimize" in done.stdout
     assert not imported & {"qiskit", "numpy"}
+
+
+def test_a_certificate_can_be_piped(run, monkeypatch):
+    _, proof, _ = run("optimize in.qasm -o out.qasm3 --effort 0 --certificate -")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(proof.encode())))
+    status, verdict, _ = run("check in.qasm out.qasm3 --certificate -")
+    assert (status, verdict) == (0, "equivalent (certificate): the certificate replays\n")
+    assert run("check - out.qasm3 --certificate -")[0] == 2
