@@ -12,12 +12,17 @@ from qiskit.circuit.library import PauliEvolutionGate, PauliProductRotationGate,
 from qiskit.quantum_info import Operator
 from qiskit.transpiler.passes import HighLevelSynthesis
 
+from qiskit_spidernest.rotations.matrices import own_matrix
+
 _WIDEST_MATRIX = 6
 
 
 def exact_definition(operation: Any) -> QuantumCircuit | None:
     """The operation in simpler gates, global phase included, or None if it is opaque."""
     definition = getattr(operation, "definition", None)
+    matrix = own_matrix(operation)
+    if matrix is not None and (definition is None or Operator(definition) != Operator(matrix)):
+        return UnitaryGate(matrix).definition
     if (
         definition is None
         and type(operation) not in (Gate, Instruction)

@@ -13,6 +13,7 @@ from qiskit.circuit import CircuitInstruction, Gate, Instruction
 
 from qiskit_spidernest.formats.definitions import exact_definition
 from qiskit_spidernest.formats.qasm_writer import UnwritableError
+from qiskit_spidernest.rotations.matrices import own_matrix
 
 
 def with_stand_ins(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -64,6 +65,8 @@ class _StandIns:
 
 
 def _comes_back(operation: Any) -> bool:
+    if own_matrix(operation) is not None:
+        return False
     holder = QuantumCircuit(operation.num_qubits, operation.num_clbits)
     holder.append(operation, holder.qubits, holder.clbits, copy=False)
     buffer = io.BytesIO()

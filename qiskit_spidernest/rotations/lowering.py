@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -28,13 +29,12 @@ from qiskit_spidernest.rotations.angles import evaluate, is_huge
 from qiskit_spidernest.rotations.builder import Builder, KeepWhole
 from qiskit_spidernest.rotations.fragments import Fragment, as_rows, join
 from qiskit_spidernest.rotations.gates import Angle, Op
-from qiskit_spidernest.rotations.matrices import Matrix, agree
+from qiskit_spidernest.rotations.matrices import MAX_MATRIX_QUBITS, Matrix, agree
 from qiskit_spidernest.rotations.pins import fence, has_plain_base, may_jump, pin_every_qubit
 from qiskit_spidernest.rotations.standard_gates import add_standard_gate, plain_rotation
 
 _STANDARD = library.get_standard_gate_name_mapping()
 _MAX_CONTROLS = 2
-_MAX_MATRIX_QUBITS = 6
 _MAX_POWER = 64
 # Definitions whose arguments differ at every level cannot be shared, so they need their own limit.
 _MAX_NESTED_DEFINITIONS = 100_000
@@ -136,6 +136,8 @@ class Lowering:
 
         def lower() -> Fragment:
             if any(map(is_huge, angles)):
+                if any(isinstance(angle, float) and math.isnan(angle) for angle in angles):
+                    raise InputError(f"an angle of '{name}' is not a number (nan)")
                 raise KeepWhole
             if not controls and (rotation := plain_rotation(name, angles)):
                 return rotation
@@ -301,7 +303,7 @@ def _swaps(pattern: Sequence[int]) -> QuantumCircuit:
 
 
 def _matrix(operation: Operation | QuantumCircuit) -> Matrix:
-    if operation.num_qubits > _MAX_MATRIX_QUBITS:
+    if operation.num_qubits > MAX_MATRIX_QUBITS:
         raise KeepWhole
     try:
         return np.asarray(Operator(operation).data)

@@ -16,6 +16,7 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
+from qiskit.circuit import CircuitError, Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Clifford, Operator, Pauli
 
@@ -24,6 +25,7 @@ from qiskit_spidernest.rotations.builder import Builder
 from qiskit_spidernest.rotations.gates import Op
 
 MAX_QUBITS = 3
+MAX_MATRIX_QUBITS = 6
 MATRIX_TOLERANCE = 1e-13
 
 _MAX_EXPONENT = 16
@@ -32,6 +34,18 @@ _MAX_CANDIDATES = 2000
 Matrix = NDArray[np.complex128]
 Channel = NDArray[np.float64]
 Word = list[tuple[Op, Sequence[int]]]
+
+
+def own_matrix(operation: object) -> Matrix | None:
+    """Return the matrix that a user's own gate class gives, which outranks its definition."""
+    if not isinstance(operation, Gate) or operation.base_class.__module__.startswith("qiskit."):
+        return None
+    if operation.num_qubits > MAX_MATRIX_QUBITS or operation.is_parameterized():
+        return None
+    try:
+        return np.asarray(operation.to_matrix(), dtype=complex)
+    except CircuitError:
+        return None
 
 
 def agree(a: Matrix, b: Matrix) -> bool:

@@ -24,6 +24,8 @@ from qiskit.circuit.library import (
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, random_unitary
 from qiskit.synthesis import synth_permutation_basic
 
+from qiskit_spidernest.rotations.matrices import Matrix, own_matrix
+
 _MOST_MATRIX_QUBITS = 6
 _MOST_UNROLLED = 50_000
 _LOGIC = {"if_else", "switch_case", "while_loop", "break_loop", "continue_loop", "store"}
@@ -50,6 +52,8 @@ def exact_definition(operation: Any) -> QuantumCircuit | None:
         return QuantumCircuit(operation.num_qubits, global_phase=-operation.params[0] / 2)
     if not isinstance(operation, Instruction):
         raise OutOfReach(f"the operation '{operation.name}' is of an unknown kind")
+    if (matrix := own_matrix(operation)) is not None and not _defines(operation.definition, matrix):
+        return _synthesised(operation)
     has_matrix = hasattr(operation, "__array__") and not operation.is_parameterized()
     if isinstance(operation, UnitaryGate) or (has_matrix and operation.definition is None):
         return _synthesised(operation)
@@ -57,6 +61,12 @@ def exact_definition(operation: Any) -> QuantumCircuit | None:
         # Its definition is only a product formula.
         return _synthesised(operation)
     return operation.definition
+
+
+def _defines(definition: QuantumCircuit | None, matrix: Matrix) -> bool:
+    return definition is not None and np.allclose(
+        Operator(definition).data, matrix, rtol=0, atol=1e-12
+    )
 
 
 def _straight_line(operation: ControlFlowOp) -> QuantumCircuit | None:

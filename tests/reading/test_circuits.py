@@ -12,6 +12,7 @@ from qiskit.circuit.classical import expr, types
 from qiskit.quantum_info import Pauli
 
 from qiskit_spidernest.costs import Costs, t_count
+from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.rotations.gates import Op, is_rotation
 from qiskit_spidernest.rotations.merging import merge_rotations
 from qiskit_spidernest.rotations.reading import control_flow, read_circuit
@@ -230,3 +231,10 @@ def test_an_expression_can_be_a_negative_constant():
     circuit.rx(0 * theta - 0.3, 0)
     assert t_count(circuit) == 1
     assert_same_operator(*(one.assign_parameters([2]) for one in (merged(circuit), circuit)))
+
+
+def test_an_angle_that_is_not_a_number_is_bad_input():
+    circuit = QuantumCircuit(1)
+    circuit.rz(float("nan"), 0)
+    with pytest.raises(InputError, match="'rz' is not a number"):
+        read_circuit(circuit)
