@@ -25,11 +25,12 @@ from qiskit_spidernest.reduction.rounds import MOST_ROUNDS, search_in_rounds
 from qiskit_spidernest.reduction.seeds import seeds_from
 from qiskit_spidernest.rotations.gates import GateList, count_t
 
-_GLANCE_WORK = 1_000_000
+_GLANCE_WORK = 3_000_000
 _GLANCE_WORK_PER_T = 100_000
 _GLANCE_REACH = 30
 _GLANCES_AT_ONCE = 16
 _RUNNERS_UP = 6
+_MARGIN = 16  # rotations beside a trade that a cheaper one may draw on
 # How many rotations pruning may glance at: this many, and so many per T gate.
 _PRUNING_ALLOWANCE = 2500
 _PRUNING_ALLOWANCE_PER_T = 2
@@ -140,10 +141,11 @@ class TradeSearch:
                 return
             trade = max(left, key=lambda trade: trade.ancillas - trade.gain)
             seen.add(trade)
-            span = trade.window.part(trade.members[0], trade.members[-1] + 1)
-            for windows in (loosest_parts(span), narrower(span, trade.ancillas - 1)):
-                if trade in self.trades:
-                    self._glance(within_allowance(windows), crew, deadline)
+            span = trade.window.part(
+                max(0, trade.members[0] - _MARGIN), trade.members[-1] + _MARGIN
+            )
+            windows = chain(loosest_parts(span), narrower(span, trade.ancillas - 1))
+            self._glance(within_allowance(windows), crew, deadline)
 
     def record(self, site: Site, lineage: Lineage) -> None:
         """Take in a lineage for a site, from any thread."""

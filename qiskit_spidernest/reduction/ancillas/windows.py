@@ -96,14 +96,13 @@ def whole_windows(rows: Rows, deadline: Deadline) -> Iterator[Window]:
 
 
 def narrower(window: Window, most_hadamards: int) -> Iterator[Window]:
-    """Cover a window with those of so many Hadamards, then of half as many, and so on."""
-    while most_hadamards:
-        first = stop = 0
+    """Cover a window with those of one Hadamard, then of twice as many, up to so many."""
+    for halvings in reversed(range(most_hadamards.bit_length())):
+        most, first, stop = most_hadamards >> halvings, 0, 0
         while stop < len(window.axes):
-            yield (part := _window(window.positions[first:], window.axes[first:], most_hadamards))
+            yield (part := _window(window.positions[first:], window.axes[first:], most))
             stop = first + len(part.axes)
             first += part.cuts[(len(part.cuts) - 1) // 2] if part.cuts else 0
-        most_hadamards //= 2
 
 
 def loosest_parts(window: Window) -> Iterator[Window]:
