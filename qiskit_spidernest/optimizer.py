@@ -71,9 +71,9 @@ def optimize(
 
     Args:
         circuit: Any circuit. What is not Clifford+T stays exact and is worked around.
-        effort: 0 merges rotations, in linear time. 1 also cancels spider nests, and gives the
-            same circuit for the same seed whatever the workers or the load. 2 searches on until
-            the time limit, a lower bound or Ctrl-C.
+        effort: 0 merges rotations, in linear time. 1 also folds phases through Toffolis and
+            cancels spider nests, and gives the same circuit for the same seed whatever the workers
+            or the load. 2 searches on until the time limit, a lower bound or Ctrl-C.
         seed: Seeds the search.
         time_limit: Seconds after which to return the best so far; 60 at effort 2 unless given.
             Reading, writing and validation come on top.

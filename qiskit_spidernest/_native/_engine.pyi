@@ -65,8 +65,8 @@ class RotationList:
     def apply(self, steps: Sequence[_Nest], /) -> bool:
         """Check the steps exactly, and make them all or none."""
 
-    def regions(self, fewest_rows: int, late: bool, /) -> list[Region]:
-        """Layer the T rotations, each as early (or as late) as it can go."""
+    def regions(self, fewest_rows: int, layering: int, /) -> list[Region]:
+        """Layer the T rotations: as early as they go (0), as late (1), or in runs as listed (2)."""
 
     def walk(
         self, seed: int, reach: int, first_number: int, work: int, seconds: float, flag: _Bytes, /

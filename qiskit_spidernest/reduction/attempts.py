@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.kernel import reduce_matrix
-from qiskit_spidernest.reduction.lineage import Lineage
+from qiskit_spidernest.reduction.lineage import Layering, Lineage
 from qiskit_spidernest.reduction.products import product_rewrites
 
 Matrix: TypeAlias = NDArray[np.uint8]
@@ -19,7 +19,7 @@ Matrix: TypeAlias = NDArray[np.uint8]
 Findings: TypeAlias = list[list[Any]]
 
 # Smaller regions are left to the walk, which does as well on them.
-_FEWEST_ROWS = 32
+FEWEST_ROWS_OF_LARGE_REGION = 32
 _CANDIDATES_TRIED = 3
 
 
@@ -34,9 +34,14 @@ class Attempt:
     def __call__(self, deadline: Deadline) -> Findings:
         raise NotImplementedError
 
+
+@dataclass(frozen=True)
+class _OnLargeRegions(Attempt):
+    layering: Layering
+
     def _rewrite_regions(self, rewrite: Callable[[Matrix, int], Matrix]) -> Findings:
         """Rewrite the large regions, sharing the work out by size."""
-        regions = self.start.rotations.regions(_FEWEST_ROWS, self.seed % 2 == 1)
+        regions = self.start.regions(self.layering, fewest_rows=FEWEST_ROWS_OF_LARGE_REGION)
         findings, number, t_count = [], self.start.next_number, self.start.t_count
         for region in regions:
             matrix = region.matrix()
@@ -61,7 +66,7 @@ class Walk(Attempt):
 
 
 @dataclass(frozen=True)
-class Descents(Attempt):
+class Descents(_OnLargeRegions):
     """Give each large region, whole, to the nest kernel."""
 
     beam_width: int
@@ -75,7 +80,7 @@ class Descents(Attempt):
 
 
 @dataclass(frozen=True)
-class Products(Attempt):
+class Products(_OnLargeRegions):
     """Rewrite each large region as a shorter sum of CCZs, and let the kernel finish."""
 
     def __call__(self, deadline: Deadline) -> Findings:

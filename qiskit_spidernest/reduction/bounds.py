@@ -39,7 +39,7 @@ class LowerBound:
 
 def lower_bound(lineage: Lineage) -> LowerBound | None:
     """Bound the rows of the region that holds all the T rotations, if there is such a region."""
-    regions = lineage.rotations.regions(1, False)
+    regions = lineage.regions()
     return bound_rows(regions[0].matrix()) if len(regions) == 1 else None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, TypeAlias
 
 from qiskit_spidernest._native import _engine
@@ -12,6 +13,14 @@ from qiskit_spidernest.rotations.steps import Nest
 
 # Steps that together lower the T-count.
 Improvement: TypeAlias = list[Nest]
+
+
+class Layering(IntEnum):
+    """Where each rotation goes when they are all sorted into regions."""
+
+    EARLY = 0
+    LATE = 1
+    RUNS = 2  # with its neighbours in the list, which keeps the circuit's own blocks whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +53,12 @@ class Lineage:
     def nests(self) -> list[Nest]:
         """Every step, in order."""
         return [nest for improvement in self.improvements for nest in improvement]
+
+    def regions(
+        self, layering: Layering = Layering.EARLY, *, fewest_rows: int = 1
+    ) -> list[_engine.Region]:
+        """Sort the T rotations into regions, and return those that are large enough."""
+        return self.rotations.regions(fewest_rows, layering)
 
     def extended(self, improvements: Iterable[Sequence[Any]]) -> Lineage:
         """Add each of the improvements that is valid here and gains; all are checked exactly.

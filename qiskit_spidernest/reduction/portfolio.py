@@ -7,9 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from qiskit_spidernest.deadline import Deadline
-from qiskit_spidernest.reduction.attempts import Attempt, Descents, Products, Walk
+from qiskit_spidernest.reduction.attempts import (
+    FEWEST_ROWS_OF_LARGE_REGION,
+    Attempt,
+    Descents,
+    Products,
+    Walk,
+)
 from qiskit_spidernest.reduction.crew import Crew, Pending
-from qiskit_spidernest.reduction.lineage import Lineage
+from qiskit_spidernest.reduction.lineage import Layering, Lineage
 from qiskit_spidernest.reduction.rounds import FEWEST_T_TO_GAIN
 
 _RIVALS = 6
@@ -29,7 +35,7 @@ class _Contest:
 
     def __post_init__(self) -> None:
         self.origin = self.best.keeping([])
-        self.has_large_region = bool(self.origin.rotations.regions(32, False))
+        self.has_large_region = bool(self.origin.regions(fewest_rows=FEWEST_ROWS_OF_LARGE_REGION))
 
     @property
     def is_settled(self) -> bool:
@@ -55,7 +61,7 @@ _Strategy = Callable[[_Contest, random.Random, int], Attempt]
 
 
 def _walk_from(start: Lineage, chance: random.Random, work: int) -> Attempt:
-    return Walk(start, chance.getrandbits(63), work, chance.choice((10, 30, 100, 300, 1000)))
+    return Walk(start, chance.getrandbits(63), work, chance.choice((30, 100, 300, 1000, 3000)))
 
 
 def _go_on(contest: _Contest, chance: random.Random, work: int) -> Attempt:
@@ -79,11 +85,12 @@ def _undo_some(contest: _Contest, chance: random.Random, work: int) -> Attempt:
 
 def _beam(contest: _Contest, chance: random.Random, work: int) -> Attempt:
     start = chance.choice((contest.origin, contest.best))
-    return Descents(start, chance.getrandbits(63), work, chance.choice((1, 2, 4, 16)))
+    layering, width = chance.choice(list(Layering)), chance.choice((1, 2, 4, 16))
+    return Descents(start, chance.getrandbits(63), work, layering, width)
 
 
 def _products(contest: _Contest, chance: random.Random, work: int) -> Attempt:
-    return Products(contest.origin, chance.getrandbits(63), work)
+    return Products(contest.origin, chance.getrandbits(63), work, chance.choice(list(Layering)))
 
 
 @dataclass(eq=False)

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.reduction.attempts import Attempt, Products, Walk
 from qiskit_spidernest.reduction.crew import Crew
-from qiskit_spidernest.reduction.lineage import Lineage
+from qiskit_spidernest.reduction.lineage import Layering, Lineage
 from qiskit_spidernest.reduction.seeds import seeds_from
 
 # A nest has at least 15 rows, and gains only if more than half of them are present.
 FEWEST_T_TO_GAIN = 8
 MOST_ROUNDS = 6
 
-_REACHES = (100, 30, 30, 10)
+_REACHES = (300, 100, 30, 10)
 _WALK_WORK_PER_T = 150_000
 _LEAST_WALK_WORK = 4_000_000
 # A large circuit has to show a gain before it gets its full share.
@@ -37,10 +37,16 @@ def search_in_rounds(
             work = min(work, _PROBE_WORK + _PROBE_WORK_PER_T * best.t_count)
         attempts: list[Attempt] = [Walk(best, next(seeds), work, reach) for reach in _REACHES]
         if round_ == 0:  # the walk would scramble the structure that this looks for
-            attempts.insert(0, Products(best, next(seeds), _PRODUCTS_WORK_PER_T * best.t_count))
+            work = _PRODUCTS_WORK_PER_T * best.t_count
+            attempts[:0] = [Products(best, next(seeds), work, way) for way in _layerings(best)]
         pooled = pool(best, crew.run_all(attempts, deadline))
         patience = _IDLE_ROUNDS_AFTER_A_GAIN if pooled.t_count < best.t_count else patience - 1
         yield (best := pooled)
+
+
+def _layerings(start: Lineage) -> list[Layering]:
+    """Runs keep chained products whole; the other way gathers one that is interleaved."""
+    return [Layering.RUNS, Layering.EARLY] if len(start.regions()) > 1 else [Layering.EARLY]
 
 
 def pool(start: Lineage, outcomes: list[Lineage]) -> Lineage:

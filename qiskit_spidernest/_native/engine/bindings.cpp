@@ -102,9 +102,9 @@ void bind_rotations(nb::module_& module) {
         .def_prop_ro("t_count", &RotationList::t_count)
         .def("copy", [](const RotationList& self) { return self; })
         .def("apply", apply_all, Released())
-        .def("regions", [](const RotationList& self, std::size_t fewest_rows, bool late) {
+        .def("regions", [](const RotationList& self, std::size_t fewest_rows, int layering) {
             std::vector<Gadgets> regions;
-            for (const auto& layer : layers_of(self.nodes, late))
+            for (const auto& layer : layers_of(self.nodes, Layering(layering)))
                 if (layer.size() >= fewest_rows) regions.emplace_back(self.nodes, layer);
             return regions;
         }, Released())

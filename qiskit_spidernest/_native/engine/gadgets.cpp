@@ -61,15 +61,15 @@ Nest Gadgets::replaced_by(Matrix others, Id& next_id) const {
     return nest;
 }
 
-std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, bool late) {
+std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, Layering layering) {
     std::vector<PauliSpan> spans;
     std::vector<std::vector<int>> layers;
     int past_fences = 0;
     for (int step = 0; step < int(nodes.size()); ++step) {
-        const int position = late ? int(nodes.size()) - 1 - step : step;
+        const int position = layering == Layering::LATE ? int(nodes.size()) - 1 - step : step;
         const Node& node = nodes[position];
-        const int lowest = node.kind == Node::Kind::FENCE ? past_fences : 0;
-        int layer = int(layers.size());
+        int layer = int(layers.size()), lowest = node.kind == Node::Kind::FENCE ? past_fences : 0;
+        if (layering == Layering::RUNS) lowest = std::max(lowest, layer - 1);
         auto commutes = [&](const Pauli& pauli) { return spans[layer - 1].commutes_with(pauli); };
         while (layer > lowest && std::ranges::all_of(node.paulis(), commutes)) --layer;
         if (layer == int(layers.size())) layers.emplace_back(), spans.emplace_back();

@@ -18,7 +18,10 @@ struct Gadgets {
     Nest replaced_by(Matrix others, Id& next_id) const;
 };
 
-// The T rotations in layers, each an antichain: every one as early as it can go, or as late.
-std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, bool late);
+// Each rotation goes as early as it can, or as late, or stays in a run of consecutive ones.
+enum class Layering { EARLY, LATE, RUNS };
+
+// The T rotations in layers, each an antichain.
+std::vector<std::vector<int>> layers_of(const std::vector<Node>& nodes, Layering layering);
 
 }  // namespace spidernest

@@ -1,7 +1,6 @@
 #include "engine/walk.hpp"
 
 #include <stdexcept>
-#include <unordered_set>
 
 #include "engine/dense_part.hpp"
 #include "engine/gadgets.hpp"
@@ -9,44 +8,9 @@
 #include "engine/order.hpp"
 
 namespace spidernest {
-
-bool apply_all(RotationList& list, const Improvement& steps) {
-    RotationList trial = list;
-    for (const Nest& step : steps)
-        if (!trial.apply(step)) return false;
-    list = std::move(trial);
-    return true;
-}
-
 namespace {
 
 constexpr int longest_segment = 1024, fewest_rows_for_parts = 80;
-
-std::int64_t cost_of_step(const RotationList& list) { return 4000 + 40 * list.nodes.size(); }
-
-// Drops the sideways steps that the gains do not depend on. They would only scramble the axes,
-// which costs two-qubit gates, and lengthen the certificate.
-Improvement pruned(const RotationList& start, Improvement steps, Budget& budget) {
-    std::unordered_set<Id> needed;
-    for (std::size_t index = steps.size(); index-- > 0 && !budget.interrupted();) {
-        const auto& [removed, added] = steps[index];
-        auto is_needed = [&](const AddedRotation& rotation) { return needed.contains(rotation.first); };
-        if (added.size() == removed.size() && std::ranges::none_of(added, is_needed)) {
-            // Its removals may still have unblocked a later step, which only a replay can tell.
-            Improvement without = steps;
-            without.erase(without.begin() + index);
-            RotationList trial = start;
-            budget.spend(without.size() * cost_of_step(start));
-            if (apply_all(trial, without)) {
-                steps = std::move(without);
-                continue;
-            }
-        }
-        needed.insert(removed.begin(), removed.end());
-        for (const auto& [id, factors] : added) needed.insert(factors.begin(), factors.end());
-    }
-    return steps;
-}
 
 class Walker {
 public:
@@ -89,8 +53,12 @@ public:
         const std::size_t size = list_.nodes.size();
         if (size == 0) return {};
         merge();
-        while (list_.nodes.size() == size && visits-- > 0 && !budget_.exhausted()) visit();
-        if (list_.nodes.size() == size) steps_.clear();
+        // Most excursions may climb a few T gates above where they began. That reaches gains which
+        // sideways steps alone do not.
+        const int headroom = random_.below(5), climb = random_.one_in(4) ? 4 : 2;
+        while (list_.nodes.size() >= size && visits-- > 0 && !budget_.exhausted())
+            visit(list_.nodes.size() < size + headroom && random_.below(5) < 2 ? climb : 0);
+        if (list_.nodes.size() >= size) steps_.clear();
         return std::move(steps_);
     }
 
@@ -108,7 +76,8 @@ private:
         }
     }
 
-    void visit() {
+    // Rewrites a random region. With `climb`, by a kick that may add so many rotations.
+    void visit(int climb) {
         const int seed = random_.below(list_.nodes.size());
         budget_.spend(20);
         if (list_.nodes[seed].kind != Node::Kind::T) return;
@@ -117,7 +86,9 @@ private:
         const Gadgets gadgets(list_.nodes, region);
         budget_.spend(region.size() * (60 + (2 + words_for(list_.num_qubits)) * gadgets.columns() / 2));
         if (int(region.size()) < gadgets.columns() + 3) return;
-        Nest step = gadgets.replaced_by(kernel_.wander(gadgets.rows, gadgets.columns()), next_id_);
+        Matrix rows = climb ? kernel_.kicked(gadgets.rows) : kernel_.wander(gadgets.rows, gadgets.columns());
+        if (rows.size() > region.size() + climb) return;
+        Nest step = gadgets.replaced_by(std::move(rows), next_id_);
         budget_.spend(200 * region.size());
         if (step.first.empty()) return;
         take(std::move(step));
@@ -146,7 +117,7 @@ std::vector<Scale> scales_for(const std::vector<Node>& nodes, int reach) {
     std::vector<Scale> scales;
     const int size = int(nodes.size());
     auto is_large = [](const auto& layer) { return layer.size() >= fewest_rows_for_parts; };
-    if (std::ranges::any_of(layers_of(nodes, false), is_large))
+    if (std::ranges::any_of(layers_of(nodes, Layering::EARLY), is_large))
         for (int dimension : {10, 16, 24, 40}) scales.push_back({0, dimension, 1 + reach / 8});
     for (int length = 64;; length *= 2) {
         for (int visits : {reach, 6 * reach}) scales.push_back({length, 0, visits});

@@ -2,15 +2,9 @@
 #pragma once
 
 #include "common/budget.hpp"
-#include "common/rotation_list.hpp"
+#include "engine/improvement.hpp"
 
 namespace spidernest {
-
-// Steps that, taken together, lower the T-count.
-using Improvement = std::vector<Nest>;
-
-// Makes all the steps or, if one is invalid, none.
-bool apply_all(RotationList& list, const Improvement& steps);
 
 // Walks until the budget is spent, in excursions of about `reach` visits that start from the best
 // list so far. New rotations are numbered from `first_id` on.
