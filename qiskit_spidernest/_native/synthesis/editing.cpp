@@ -26,7 +26,7 @@ std::optional<Network> edit_in_place(int num_wires, GateSpan original, std::span
 
         const Task part(num_wires, hull, nests.subspan(done, 1));
         const std::int64_t share = work / size * std::ssize(hull);
-        Network network = synthesise_greedily(part, topology, share / 4, random, budget);
+        Network network = synthesise_greedily(part, topology, {share / 4}, random, budget);
         Polisher(part, topology, random, budget).refine(network, share - share / 4);
         const Gates fresh = spell_quickly(network.steps, part);
         gates.insert(gates.erase(gates.begin() + begin, gates.begin() + end), fresh.begin(),

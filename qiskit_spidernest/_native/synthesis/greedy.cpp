@@ -7,14 +7,15 @@ namespace {
 
 class Greedy {
 public:
-    Greedy(const Task& task, const Topology& topology, std::int64_t work, Random& random,
+    Greedy(const Task& task, const Topology& topology, GreedyEffort effort, Random& random,
            Budget& budget)
         : task_(task),
           topology_(topology),
           board_(task),
           reducer_(board_, topology, random, budget),
           budget_(budget),
-          end_of_work_(budget.spent() + work),
+          end_of_work_(budget.spent() + effort.work),
+          horizon_(effort.horizon),
           near_pull_(12 << random.below(3)),
           weights_(64 * board_.words()),
           blockers_(weights_.size()),
@@ -155,8 +156,7 @@ private:
             pace();
             if (reducer_.work_per_link == 0 && topology_.is_complete())
                 return hurry(nodes, first_row);
-            const int horizon =
-                int(std::clamp<std::int64_t>(reducer_.work_per_link / 2, 256, 16384));
+            const int horizon = int(std::min<std::int64_t>(reducer_.work_per_link / 2, horizon_));
             for (; admitted_ < std::min(end, oldest_ + horizon); ++admitted_) admit(admitted_);
             const std::vector<int> nearest = front(16);
             int row = nearest[0], least = reducer_.distance(row, weights_[row]);
@@ -200,6 +200,7 @@ private:
     Reducer reducer_;
     Budget& budget_;
     std::int64_t end_of_work_, done_ = 0;
+    int horizon_;
     std::optional<int> max_links_;
     int near_pull_;  // how much the next few rotations count, against all other rows
     // Only the rotations from the oldest pending one up to a horizon are looked at.
@@ -210,14 +211,14 @@ private:
 
 }  // namespace
 
-Network synthesise_greedily(const Task& task, const Topology& topology, std::int64_t work,
+Network synthesise_greedily(const Task& task, const Topology& topology, GreedyEffort effort,
                             Random& random, Budget& budget) {
-    return *Greedy(task, topology, work, random, budget).run(std::nullopt);
+    return *Greedy(task, topology, effort, random, budget).run(std::nullopt);
 }
 
-std::optional<Network> try_greedily(const Task& task, const Topology& topology, std::int64_t work,
+std::optional<Network> try_greedily(const Task& task, const Topology& topology, GreedyEffort effort,
                                     int max_links, Random& random, Budget& budget) {
-    return Greedy(task, topology, work, random, budget).run(max_links);
+    return Greedy(task, topology, effort, random, budget).run(max_links);
 }
 
 }  // namespace spidernest

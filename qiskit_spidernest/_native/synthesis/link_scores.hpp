@@ -25,13 +25,13 @@ public:
         std::fill_n(sums_.begin(), num_wires, std::array<Toggles, 3>{});
     }
 
-    // Toggling a wire of `wrong` changes the row's cost by `gain`, and any other wire by `loss`.
-    void add(Mask x, Mask z, Mask wrong, int gain, int loss) {
+    // Toggling a wire of `helpful` changes the row's cost by `gain`, and any other wire by `loss`.
+    void add(Mask x, Mask z, Mask helpful, int gain, int loss) {
         const Octet losses = eight_times(loss), difference = eight_times(gain ^ loss);
         Toggles toggles;
         for (int group = 0; group < groups; ++group) {
             auto spread = [&](Mask mask) { return spread_[mask >> 8 * group & 255]; };
-            const Octet cost = losses ^ (difference & spread(wrong));
+            const Octet cost = losses ^ (difference & spread(helpful));
             const Octet with_x = cost & spread(x), with_z = cost & spread(z);
             toggles[group] = {cost ^ with_z, cost ^ with_x, cost ^ with_x ^ with_z};
         }
@@ -57,6 +57,7 @@ public:
     // Such a link has an end that gives at most half of that, and few ends do.
     template <class Visit>
     void for_each_within(const int& limit, bool only_cx, Visit visit) const {
+        // Pairs of letters are numbered 3q + p, from zero, so those of a CX are 1 and 3.
         const Word allowed[2] = {only_cx ? 0x0a0a0a0a0a0a0a0a : ~Word{0}, only_cx ? 0 : ~Word{0}};
         for (int b = 0; b < num_wires_; ++b)
             for (int group = 0; 8 * group < num_wires_; ++group) {

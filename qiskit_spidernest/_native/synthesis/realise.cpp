@@ -26,7 +26,8 @@ public:
         if (known) rivals_.push_back(std::move(*known));
         if (topology_.is_complete() && !topology_.has_only_cx()) enter_as_parities();
         const std::int64_t percent = left() / 100;
-        if (enter_greedy(percent) && topology_.is_complete()) enter_rebuilt(15 * percent);
+        const bool suits_beam = topology_.is_complete() || task_.num_wires <= 8;
+        if (enter_greedy(percent) && suits_beam) enter_rebuilt(15 * percent);
         while (rivals_.size() > 1) {
             for (Network& rival : rivals_) polisher_.refine(rival, std::min(9 * percent, left()));
             rivals_.erase(std::ranges::max_element(rivals_, {}, &Network::links));
@@ -52,24 +53,23 @@ private:
 
     // Enters the best of a few greedy runs, unless it is far behind. Says whether it did.
     bool enter_greedy(std::int64_t percent) {
-        constexpr int max_runs = 8;
+        constexpr int max_runs = 8, short_horizon = 32;
         const std::int64_t stop = budget_.spent() + 4 * percent;
         const bool too_wide_for_beam = task_.num_wires > Resynthesiser::max_wires;
         std::optional<Network> best;
-        auto run = [&](std::int64_t work) {
+        auto run = [&](GreedyEffort effort) {
             const int limit = best ? best->links() : rivals_.back().links() / 2 * 3;
-            auto found = try_greedily(task_, topology_, work, limit, random_, budget_);
+            auto found = try_greedily(task_, topology_, effort, limit, random_, budget_);
             if (found && found->links() <= limit) best = std::move(found);
         };
         if (rivals_.empty()) {
-            // Little work keeps near the order given; much work looks at every rotation.
-            best = synthesise_greedily(task_, topology_, too_wide_for_beam ? 0 : 3 * percent,
-                                       random_, budget_);
-            if (too_wide_for_beam) run(50 * percent);
+            best = synthesise_greedily(task_, topology_, {3 * percent, short_horizon}, random_,
+                                       budget_);
+            run({(too_wide_for_beam ? 50 : 3) * percent});
         }
         for (int runs = 0; runs < max_runs && budget_.spent() < stop && !budget_.interrupted();
              ++runs)
-            run(3 * percent);
+            run(runs % 2 ? GreedyEffort{3 * percent} : GreedyEffort{3 * percent, short_horizon});
         if (best) rivals_.push_back(*best);
         return best.has_value();
     }
