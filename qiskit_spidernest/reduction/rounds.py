@@ -15,8 +15,9 @@ FEWEST_T_TO_GAIN = 8
 MOST_ROUNDS = 6
 
 _REACHES = (300, 100, 30, 10)
-_WALK_WORK_PER_T = 150_000
-_LEAST_WALK_WORK = 4_000_000
+_LEAST_WALK_WORK, _WALK_WORK_PER_T = 4_000_000, 150_000
+# Long excursions pay, and on a small circuit they cost little.
+_BONUS_WORK_PER_T, _MOST_BONUS_WORK = 120_000, 25_000_000
 # A large circuit has to show a gain before it gets its full share.
 _PROBE_WORK, _PROBE_WORK_PER_T = 50_000_000, 20_000
 _PRODUCTS_WORK_PER_T = 600_000
@@ -33,6 +34,7 @@ def search_in_rounds(
         if not patience or best.t_count < FEWEST_T_TO_GAIN or deadline.expired:
             return
         work = _LEAST_WALK_WORK + _WALK_WORK_PER_T * best.t_count
+        work += min(_BONUS_WORK_PER_T * best.t_count, _MOST_BONUS_WORK)
         if best is start:
             work = min(work, _PROBE_WORK + _PROBE_WORK_PER_T * best.t_count)
         attempts: list[Attempt] = [Walk(best, next(seeds), work, reach) for reach in _REACHES]

@@ -17,18 +17,41 @@ struct Frame {
     void append(const Gate& gate) {
         const auto a = gate.qubit, b = gate.other;
         switch (gate.op) {
-            case Op::H: std::swap(x[a], z[a]); break;
-            case Op::X: z[a].times_i(2); break;
-            case Op::Y: x[a].times_i(2), z[a].times_i(2); break;
-            case Op::Z: x[a].times_i(2); break;
-            case Op::S: (x[a] *= z[a]).times_i(3); break;
-            case Op::SDG: (x[a] *= z[a]).times_i(1); break;
-            case Op::SX: (z[a] *= x[a]).times_i(3); break;
-            case Op::SXDG: (z[a] *= x[a]).times_i(1); break;
-            case Op::CX: x[a] *= x[b], z[b] *= z[a]; break;
-            case Op::CZ: x[a] *= z[b], x[b] *= z[a]; break;
-            case Op::SWAP: std::swap(x[a], x[b]), std::swap(z[a], z[b]); break;
-            default: break;
+            case Op::H:
+                std::swap(x[a], z[a]);
+                break;
+            case Op::X:
+                z[a].times_i(2);
+                break;
+            case Op::Y:
+                x[a].times_i(2), z[a].times_i(2);
+                break;
+            case Op::Z:
+                x[a].times_i(2);
+                break;
+            case Op::S:
+                (x[a] *= z[a]).times_i(3);
+                break;
+            case Op::SDG:
+                (x[a] *= z[a]).times_i(1);
+                break;
+            case Op::SX:
+                (z[a] *= x[a]).times_i(3);
+                break;
+            case Op::SXDG:
+                (z[a] *= x[a]).times_i(1);
+                break;
+            case Op::CX:
+                x[a] *= x[b], z[b] *= z[a];
+                break;
+            case Op::CZ:
+                x[a] *= z[b], x[b] *= z[a];
+                break;
+            case Op::SWAP:
+                std::swap(x[a], x[b]), std::swap(z[a], z[b]);
+                break;
+            default:
+                break;
         }
     }
 };

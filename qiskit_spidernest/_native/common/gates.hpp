@@ -8,7 +8,23 @@
 namespace spidernest {
 
 enum class Op : std::int64_t {
-    H, X, Y, Z, S, SDG, SX, SXDG, CX, CZ, SWAP, T, TDG, RZ, FENCE, PIN_Z, PIN_X
+    H,
+    X,
+    Y,
+    Z,
+    S,
+    SDG,
+    SX,
+    SXDG,
+    CX,
+    CZ,
+    SWAP,
+    T,
+    TDG,
+    RZ,
+    FENCE,
+    PIN_Z,
+    PIN_X
 };
 
 struct Gate {

@@ -67,7 +67,9 @@ std::optional<Leftover> leftover_of(const std::vector<const Pauli*>& axes, int n
         if (negative) leftover.eighths += added ? -1 : 1;
         if (negative != added) subtracted.flip(index);
     }
-    auto weight = [&](const Bits& rows) { return rows.count() - 2 * both(rows, subtracted).count(); };
+    auto weight = [&](const Bits& rows) {
+        return rows.count() - 2 * both(rows, subtracted).count();
+    };
 
     std::vector<int> quarters(rank);
     for (int i = 0; i < rank; ++i) {
@@ -84,12 +86,12 @@ std::optional<Leftover> leftover_of(const std::vector<const Pauli*>& axes, int n
             if (!shared.any()) continue;
             for (int k = j + 1; k < rank; ++k)
                 if (shared.dot(columns[k])) return std::nullopt;
-            if (pair_weight & 2) partners ? *partners *= basis(j) : partners.emplace(basis(j));
+            if (pair_weight & 2) partners ? * partners *= basis(j) : partners.emplace(basis(j));
         }
         if (partners) {  // 2ab = a + b - (a xor b)
             ++quarters[i];
             leftover.turns.push_back({*partners, 1});
-            leftover.turns.push_back({*partners *= basis(i), 3});
+            leftover.turns.push_back({* partners *= basis(i), 3});
         }
         if (quarters[i] & 3) leftover.turns.push_back({basis(i), quarters[i] & 3});
     }

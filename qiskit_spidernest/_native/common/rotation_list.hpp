@@ -21,7 +21,9 @@ struct Node {
     Pauli axis;
     std::vector<Pauli> pins;  // a fence's, in the order of its rows
 
-    std::span<Pauli> paulis() { return kind == Kind::FENCE ? std::span(pins) : std::span(&axis, 1); }
+    std::span<Pauli> paulis() {
+        return kind == Kind::FENCE ? std::span(pins) : std::span(&axis, 1);
+    }
     std::span<const Pauli> paulis() const { return const_cast<Node*>(this)->paulis(); }
 
     // Whether the two must keep their order. Fences always do.

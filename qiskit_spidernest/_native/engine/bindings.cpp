@@ -102,12 +102,15 @@ void bind_rotations(nb::module_& module) {
         .def_prop_ro("t_count", &RotationList::t_count)
         .def("copy", [](const RotationList& self) { return self; })
         .def("apply", apply_all, Released())
-        .def("regions", [](const RotationList& self, std::size_t fewest_rows, int layering) {
-            std::vector<Gadgets> regions;
-            for (const auto& layer : layers_of(self.nodes, Layering(layering)))
-                if (layer.size() >= fewest_rows) regions.emplace_back(self.nodes, layer);
-            return regions;
-        }, Released())
+        .def(
+            "regions",
+            [](const RotationList& self, std::size_t fewest_rows, int layering) {
+                std::vector<Gadgets> regions;
+                for (const auto& layer : layers_of(self.nodes, Layering(layering)))
+                    if (layer.size() >= fewest_rows) regions.emplace_back(self.nodes, layer);
+                return regions;
+            },
+            Released())
         .def("walk", [](const RotationList& self, std::uint64_t seed, int reach, Id first_id,
                         std::int64_t work, double seconds, FlagIn flag) {
             Budget budget(work, seconds, flag.data());

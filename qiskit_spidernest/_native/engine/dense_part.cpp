@@ -11,7 +11,8 @@ std::vector<int> dense_part(const std::vector<Node>& nodes, const std::vector<in
     for (int position : region) {
         Word hash = 0;
         nodes[position].axis.x.for_each([&](int bit) { hash ^= mix(salt + 2 * bit), ++weight; });
-        nodes[position].axis.z.for_each([&](int bit) { hash ^= mix(salt + 2 * bit + 1), ++weight; });
+        nodes[position].axis.z.for_each(
+            [&](int bit) { hash ^= mix(salt + 2 * bit + 1), ++weight; });
         cosets.push_back(hash);
     }
     const Word origin = cosets[0];
@@ -34,7 +35,8 @@ std::vector<int> dense_part(const std::vector<Node>& nodes, const std::vector<in
             while (counts[slot & mask].size && counts[slot & mask].coset != coset) ++slot;
             Count& count = counts[slot & mask];
             count = {coset, count.size + 1};
-            if (count.size > best_size && (!best || !random.one_in(4))) best = coset, best_size = count.size;
+            if (count.size > best_size && (!best || !random.one_in(4)))
+                best = coset, best_size = count.size;
         }
         if (!best) break;
         const Word pivot = best & -best;

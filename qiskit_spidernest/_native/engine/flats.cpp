@@ -23,7 +23,8 @@ int FlatFinder::grow(int a, int b, Matrix& flat) {
             while (end != cosets_.end() && *end == *run) ++end;
             // The noise lets a coset beat one that holds one point more, now and then.
             const int size = int(end - run), score = 1000 * size + random_.below(1300);
-            if (run->any() && score > best_score) direction = *run, best_score = score, best_size = size;
+            if (run->any() && score > best_score)
+                direction = *run, best_score = score, best_size = size;
         }
         if (!best_size) return flat.clear(), 0;
         held += best_size;
@@ -41,7 +42,8 @@ Matrix FlatFinder::draw(const Matrix& rows) {
     std::vector<const Directions::Pair*> promising;
     for (const auto& pair : pairs)
         if (pair.is_first && pair.next >= 0 && pairs[pair.next].next >= 0)
-            directions_.for_each_parallel(pair, [&](const auto& each) { promising.push_back(&each); });
+            directions_.for_each_parallel(pair,
+                                          [&](const auto& each) { promising.push_back(&each); });
 
     Matrix best, flat;
     int most = 0;

@@ -53,7 +53,8 @@ std::vector<Group> idle_families(const Improvement& steps, const std::vector<Gro
         gains[head(index)] += gain_of(steps[index]);
     }
     for (std::size_t index = 0; index < steps.size(); ++index)
-        if (!families[index].empty() && gains[index] <= 0) idle.push_back(std::move(families[index]));
+        if (!families[index].empty() && gains[index] <= 0)
+            idle.push_back(std::move(families[index]));
     return idle;
 }
 

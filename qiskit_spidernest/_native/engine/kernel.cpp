@@ -39,7 +39,8 @@ Matrix Kernel::decoded(const Matrix& rows, int columns) {
 Matrix Kernel::wander(const Matrix& rows, int columns) {
     if (rows.empty() || rows.size() > most_kernel_rows) return rows;
     if (columns <= most_exact_columns)
-        if (Matrix lightest = decoded(rows, columns); lightest.size() < rows.size()) return lightest;
+        if (Matrix lightest = decoded(rows, columns); lightest.size() < rows.size())
+            return lightest;
     if (random_.below(100) >= kicks_per_hundred) return descend(rows);
     Matrix next = kicked(rows);
     if (next.size() != rows.size()) next = descend(std::move(next));

@@ -13,8 +13,10 @@ struct Clashes {
 
     void times_i(int) {}
     Clashes& operator*=(const Clashes& other) {
-        if (other.run > run) *this = other;
-        else if (other.run == run) labels ^= other.labels;
+        if (other.run > run)
+            *this = other;
+        else if (other.run == run)
+            labels ^= other.labels;
         return *this;
     }
 };

@@ -105,7 +105,8 @@ private:
         const auto [entry, is_first] = live_.try_emplace(axis.print);
         Live& live = entry->second;
         const std::optional<int> sum =
-            is_first ? std::nullopt : add(result_.gates[live.position], gate, live.phase != axis.phase);
+            is_first ? std::nullopt
+                     : add(result_.gates[live.position], gate, live.phase != axis.phase);
         if (!sum) {
             live = {result_.gates.size(), axis.phase, fresh_label()};
             conjugate ^= live.label;
@@ -116,7 +117,10 @@ private:
         result_.gates[live.position].qubit = deleted;
         if (*sum == other_angle || *sum & 1) {
             live.position = result_.gates.size(), live.phase = axis.phase;
-            emit({*sum == other_angle ? Op::RZ : *sum & 2 ? Op::TDG : Op::T, gate.qubit, gate.other});
+            emit({*sum == other_angle ? Op::RZ
+                  : *sum & 2          ? Op::TDG
+                                      : Op::T,
+                  gate.qubit, gate.other});
         } else {
             conjugate ^= live.label;
             live_.erase(entry);

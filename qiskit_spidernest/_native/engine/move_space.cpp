@@ -114,7 +114,8 @@ void MoveSpace::tabulate(Random& random, Budget& budget) {
     for (int point = 1; point < size_; ++point) {
         std::ranges::fill(sum, 0);
         coordinates_[point].for_each([&](int j) {
-            for (int entry = 0; entry < n * words; ++entry) sum[entry] ^= square[j * n * words + entry];
+            for (int entry = 0; entry < n * words; ++entry)
+                sum[entry] ^= square[j * n * words + entry];
         });
         for (int k = 0; k < n; ++k)
             for (int w = 0; w < words; ++w) table_.at(point, k, w) = sum[k * words + w];
@@ -153,7 +154,8 @@ std::vector<Bits> MoveSpace::further_subsets(int a, int b, Budget& budget) {
             std::fill_n(wedge, wedges_.stride(), 0);
         }
     }
-    budget.spend(300 + std::int64_t(rank()) * (rank() / 2 + z.count()) * (3 + echelon_.stride() / 4));
+    budget.spend(300 +
+                 std::int64_t(rank()) * (rank() / 2 + z.count()) * (3 + echelon_.stride() / 4));
     return subsets;
 }
 

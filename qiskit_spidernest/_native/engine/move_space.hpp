@@ -37,7 +37,9 @@ public:
     std::vector<Bits> further_subsets(int a, int b, Budget& budget);
 
 private:
-    static int product_index(int i, int j) { return i > j ? i * (i - 1) / 2 + j : j * (j - 1) / 2 + i; }
+    static int product_index(int i, int j) {
+        return i > j ? i * (i - 1) / 2 + j : j * (j - 1) / 2 + i;
+    }
     void change_basis(const std::vector<Bits>& points);
     Bits completed(const Word* tracked) const;
 

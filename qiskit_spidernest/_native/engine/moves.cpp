@@ -37,8 +37,10 @@ void normalise(Matrix& rows) {
     std::sort(rows.begin(), rows.end());
     std::size_t kept = 0;
     for (Bits& row : rows) {
-        if (kept && rows[kept - 1] == row) --kept;
-        else if (row.any()) std::swap(rows[kept++], row);
+        if (kept && rows[kept - 1] == row)
+            --kept;
+        else if (row.any())
+            std::swap(rows[kept++], row);
     }
     rows.resize(kept);
 }
@@ -68,7 +70,8 @@ int MoveFinder::consider(const Pair& direction, const std::vector<Word>& samples
     Bits subset(int(points_.size()));
     for (int point = 0; point < int(points_.size()); ++point)
         if (samples[point] >> chosen & 1) subset.flip(point);
-    if (is_sketched_ && !is_valid_move(points_, subset, points_[direction.a] ^ points_[direction.b], budget_))
+    if (is_sketched_ &&
+        !is_valid_move(points_, subset, points_[direction.a] ^ points_[direction.b], budget_))
         return ++false_moves_, -1;
     best_ = {gain, gain > best_.gain ? 1 : best_.ties, &direction, std::move(subset)};
     return gain;
@@ -142,8 +145,10 @@ void MoveFinder::shrink_best() {
     auto score = [&](const Bits& subset) {
         int gain = -subset[0];
         directions_.for_each_parallel(*best_.direction, [&](const Pair& pair) {
-            if (pair.b == 0) gain += subset[0] + (subset[pair.a] != subset[0]);
-            else gain += 2 * (subset[pair.a] != subset[pair.b]);
+            if (pair.b == 0)
+                gain += subset[0] + (subset[pair.a] != subset[0]);
+            else
+                gain += 2 * (subset[pair.a] != subset[pair.b]);
         });
         return std::pair(gain, -subset.count());
     };
@@ -168,7 +173,9 @@ bool MoveFinder::search_in(int dimension, int patience) {
     if (!space_.reset(is_sketched_ ? sketch_ : points_, budget_)) return true;
     if (int(points_.size()) < space_.rank() + 4) return true;  // too few dependencies for a nest
     const std::vector<Bits>& common = space_.common_subsets();
-    auto is_common = [&](const Bits& subset) { return is_valid_move(points_, subset, points_[0], budget_); };
+    auto is_common = [&](const Bits& subset) {
+        return is_valid_move(points_, subset, points_[0], budget_);
+    };
     if (is_sketched_ && !std::ranges::all_of(common, is_common)) return false;
 
     directions_.reset(points_, random_);

@@ -23,7 +23,8 @@ void Order::reset(const std::vector<Node>& nodes, Budget& budget) {
                 const Node& other = nodes[earlier];
                 const bool both_t = is_t && other.kind == Node::Kind::T;
                 if (both_t ? node.axis.anticommutes(other.axis) : node.conflicts(other)) {
-                    for (int below = 0; below <= w; ++below) found[below] |= ancestors_[earlier][below];
+                    for (int below = 0; below <= w; ++below)
+                        found[below] |= ancestors_[earlier][below];
                     found[w] |= Word{1} << bit;
                 } else if (both_t && node.axis.same_axis(other.axis)) {
                     twins_ = {earlier, later};

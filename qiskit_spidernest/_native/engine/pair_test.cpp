@@ -63,11 +63,16 @@ ALWAYS_INLINE void eliminate(const Job& job) {
 template <class Vector>
 ALWAYS_INLINE void eliminate_any(const Job& job) {
     switch (job.words) {
-        case 1: return eliminate<Vector, 1>(job);
-        case 2: return eliminate<Vector, 2>(job);
-        case 3: return eliminate<Vector, 3>(job);
-        case 4: return eliminate<Vector, 4>(job);
-        default: return eliminate<Vector, 0>(job);
+        case 1:
+            return eliminate<Vector, 1>(job);
+        case 2:
+            return eliminate<Vector, 2>(job);
+        case 3:
+            return eliminate<Vector, 3>(job);
+        case 4:
+            return eliminate<Vector, 4>(job);
+        default:
+            return eliminate<Vector, 0>(job);
     }
 }
 
@@ -88,7 +93,9 @@ void run_128(const Job& job) { eliminate_any<Vector128>(job); }
 typedef Lane Vector256 __attribute__((vector_size(32), may_alias));
 typedef Lane Vector512 __attribute__((vector_size(64), may_alias));
 __attribute__((target("avx2"))) void run_avx2(const Job& job) { eliminate_any<Vector256>(job); }
-__attribute__((target("avx512f"))) void run_avx512(const Job& job) { eliminate_any<Vector512>(job); }
+__attribute__((target("avx512f"))) void run_avx512(const Job& job) {
+    eliminate_any<Vector512>(job);
+}
 #endif
 
 std::vector<Variant> detect_variants() {

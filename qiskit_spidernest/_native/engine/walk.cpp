@@ -21,7 +21,8 @@ public:
     RotationList segment_of(const RotationList& list, int length) {
         const int size = int(list.nodes.size());
         if (2 * length >= size) return list;
-        const int begin = std::clamp(random_.below(size + length / 2) - 3 * length / 4, 0, size - length);
+        const int begin =
+            std::clamp(random_.below(size + length / 2) - 3 * length / 4, 0, size - length);
         const auto first = list.nodes.begin() + begin;
         return {list.num_qubits, {first, first + length}};
     }
@@ -70,7 +71,8 @@ private:
     }
 
     void merge() {
-        for (order_.reset(list_.nodes, budget_); order_.twins(); order_.reset(list_.nodes, budget_)) {
+        for (order_.reset(list_.nodes, budget_); order_.twins();
+             order_.reset(list_.nodes, budget_)) {
             const auto [earlier, later] = *order_.twins();
             take({{list_.nodes[earlier].id, list_.nodes[later].id}, {}});
         }
@@ -84,9 +86,11 @@ private:
         const std::vector<int> region = order_.draw_region(seed, random_, budget_);
         if (region.size() < 7) return;
         const Gadgets gadgets(list_.nodes, region);
-        budget_.spend(region.size() * (60 + (2 + words_for(list_.num_qubits)) * gadgets.columns() / 2));
+        budget_.spend(region.size() *
+                      (60 + (2 + words_for(list_.num_qubits)) * gadgets.columns() / 2));
         if (int(region.size()) < gadgets.columns() + 3) return;
-        Matrix rows = climb ? kernel_.kicked(gadgets.rows) : kernel_.wander(gadgets.rows, gadgets.columns());
+        Matrix rows =
+            climb ? kernel_.kicked(gadgets.rows) : kernel_.wander(gadgets.rows, gadgets.columns());
         if (rows.size() > region.size() + climb) return;
         Nest step = gadgets.replaced_by(std::move(rows), next_id_);
         budget_.spend(200 * region.size());
@@ -138,8 +142,9 @@ std::vector<Improvement> walk(RotationList list, std::uint64_t seed, int reach, 
         Scale& scale = *std::ranges::min_element(scales, {}, &Scale::spent);
         const std::int64_t began = budget.spent();
         const RotationList segment =
-            scale.length ? walker.segment_of(list, scale.length)
-                         : walker.dense_segment_of(list, scale.dimension, std::exchange(changed, false));
+            scale.length
+                ? walker.segment_of(list, scale.length)
+                : walker.dense_segment_of(list, scale.dimension, std::exchange(changed, false));
         Improvement steps = walker.excursion(segment, scale.visits, longest_excursion);
         // Work that gains counts for less, so that what pays is done more.
         scale.spent += (budget.spent() - began) / (steps.empty() ? 1 : 4);
