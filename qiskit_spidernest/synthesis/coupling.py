@@ -102,7 +102,7 @@ def bridge(gates: GateList, coupling: Coupling) -> GateList:
     pairs = rows[:, 1:].min(axis=1) * width + rows[:, 1:].max(axis=1)
     coupled = np.isin(pairs, [a * width + b for a, b in coupling.edges])
     pieces, start = [], 0
-    for position in np.flatnonzero(is_two_qubit(rows) & ~coupled):
+    for position in np.flatnonzero(is_two_qubit(rows) & ~coupled).tolist():
         op, a, b = rows[position].tolist()
         path = coupling._path({a}, {b})
         if not path:

@@ -1,4 +1,5 @@
 import itertools
+import random
 from pathlib import Path
 
 import numpy as np
@@ -171,3 +172,18 @@ def test_a_nest_across_a_disconnected_map_is_refused():
 def test_nests_that_name_no_rotation_are_refused():
     with pytest.raises(ValueError, match="nest is not valid"):
         run(gate_list(1, [(Op.T, 0, 0)]), [Nest([5, 6], [])])
+
+
+def test_a_huge_region_is_finished_after_the_deadline():
+    num_qubits, count = 100, 2500
+    choices = random.Random(0)
+    rows = []
+    for number in range(count):
+        control, target = choices.sample(range(num_qubits), 2)
+        rows += [(Op.CX, control, target), (Op.T, target, number), (Op.CX, control, target)]
+    gates = gate_list(num_qubits, rows)
+    renamed = Nest(list(range(count)), [(count + number, [number]) for number in range(count)])
+    result = run(gates, [renamed], seconds=0)
+    assert numbers(result) == list(range(count, 2 * count))
+    assert count_two_qubit(result.rows) <= 2 * count
+    assert check_equivalence(circuit_of(gates), circuit_of(result)).verdict == "equivalent"

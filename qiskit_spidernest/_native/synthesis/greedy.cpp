@@ -49,8 +49,6 @@ public:
     }
 
 private:
-    static constexpr int least_work_per_link = 500;
-
     bool gives_up() const {
         return max_links_ &&
                (std::ssize(board_.steps()) - done_ > *max_links_ || budget_.interrupted());
@@ -63,7 +61,7 @@ private:
         const std::int64_t links = left * (played + 30) / (done_ + 10) + wires * wires / 4 + 1;
         const std::int64_t share =
             std::max<std::int64_t>(end_of_work_ - budget_.spent(), 0) / links;
-        reducer_.work_per_link = budget_.interrupted() ? 0 : share + least_work_per_link;
+        reducer_.work_per_link = Reducer::least_work_per_link + (budget_.interrupted() ? 0 : share);
     }
 
     void add_frame_interest() {
@@ -134,13 +132,18 @@ private:
 
     void take_interest(std::span<const int> nearest) {
         reducer_.interests.clear();
-        if (reducer_.work_per_link == 0) return;
         add_frame_interest();
         for (int w = oldest_ / 64; w < words_for(admitted_); ++w)
             if (pending_[w]) reducer_.interests.push_back({w, pending_[w], 1});
         for (std::size_t rank = 0; rank < nearest.size(); ++rank)
             reducer_.interests.push_back({nearest[rank] / 64, Word{1} << nearest[rank] % 64,
                                           2 + near_pull_ / int(rank + 2)});
+    }
+
+    // Time is up, and even the least search would take more than a moment.
+    bool must_hurry() {
+        return budget_.interrupted() && topology_.is_complete() &&
+               (std::ssize(task_.nodes) - done_) * task_.num_wires > 200'000;
     }
 
     // Links chosen blindly would scramble the other rows, so each is undone.
@@ -154,8 +157,7 @@ private:
         const int end = first_row + int(nodes.size());
         for (oldest_ = admitted_ = first_row; oldest_ < end && !gives_up();) {
             pace();
-            if (reducer_.work_per_link == 0 && topology_.is_complete())
-                return hurry(nodes, first_row);
+            if (must_hurry()) return hurry(nodes, first_row);
             const int horizon = int(std::min<std::int64_t>(reducer_.work_per_link / 2, horizon_));
             for (; admitted_ < std::min(end, oldest_ + horizon); ++admitted_) admit(admitted_);
             const std::vector<int> nearest = front(16);

@@ -40,7 +40,7 @@ void Reducer::offer(const Step& link) {
         (locked_[b] && locked_[b] != link.other_letter))
         return;
     if (topology_.has_only_cx() && !make_cx(link.letter, link.other_letter)) return;
-    const std::int64_t score = 256 * (work_per_link > 0 ? growth(link) : 0) + random_.below(256);
+    const std::int64_t score = 256 * growth(link) + random_.below(256);
     if (offered_++ == 0 || score < best_score_) best_ = link, best_score_ = score;
 }
 
@@ -49,9 +49,9 @@ bool Reducer::has_enough() const {
 }
 
 Step Reducer::take_best() {
-    const int scored = work_per_link > 0 ? int(interests.size()) : 0;
+    const int scored = int(interests.size());
     budget_.spend(std::exchange(offered_, 0) * (12 + 6 * scored) + 100 + 3 * board_.num_wires());
-    if (budget_.interrupted()) work_per_link = 0;
+    if (budget_.interrupted()) work_per_link = least_work_per_link;
     return best_;
 }
 
@@ -83,7 +83,7 @@ void Reducer::shorten(int row, int home, const std::function<void(const Step&)>&
         const Step link = take_best();
         play(link);
         std::erase(wires, link.wire);
-        if (work_per_link > 0) random_.shuffle(wires);
+        random_.shuffle(wires);
     }
 }
 

@@ -27,19 +27,18 @@ public:
     Reducer(Board& board, const Topology& topology, Random& random, Budget& budget);
 
     std::vector<Interest> interests;
-    std::int64_t work_per_link = 0;  // bounds how many links are compared
+    static constexpr std::int64_t least_work_per_link = 500;
+    std::int64_t work_per_link = least_work_per_link;  // bounds how many links are compared
 
     // Brings a row onto one wire through `play`. On a topology, `home` may say which, or be -1.
     void shorten(int row, int home, const std::function<void(const Step&)>& play);
     // How many links a row needs, roughly, if it has this weight.
     int distance(int row, int weight) const;
 
-    // How much a link would add to the weights of the interests.
-    std::int64_t growth(const Step& link) const;
-
     void bring_home(std::vector<Homing> homings);
 
 private:
+    std::int64_t growth(const Step& link) const;  // what it adds to the interests' weights
     void offer(const Step& link);
     bool has_enough() const;
     Step take_best();
