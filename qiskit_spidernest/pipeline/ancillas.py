@@ -21,6 +21,7 @@ from qiskit_spidernest.rotations.steps import Nest, Step
 from qiskit_spidernest.synthesis import default_work, realise, tidy
 
 Outcome: TypeAlias = tuple[GateList, list[Step], LowerBound | None]
+Search: TypeAlias = Callable[[GateList, Job], Outcome]
 
 # Each is a share of the time that is left when its turn comes.
 _FIRST_SEARCH = 0.5
@@ -29,12 +30,11 @@ _WITHOUT_ANCILLAS_IF_LIMITED = 0.6
 _SEARCHING = 0.9
 _PRUNING = 0.4
 
+_LONG_CIRCUIT = 2400  # T gates
 _WORK_PER_SECOND = 300_000_000
 
 
-def trade_ancillas(
-    gates: GateList, job: Job, search_without: Callable[[GateList, Job], Outcome]
-) -> Outcome:
+def trade_ancillas(gates: GateList, job: Job, search_without: Search) -> Outcome:
     """Search merged gates with ancillas and without, and return the latter unless it loses.
 
     Hadamards are traded both in the gates as they are, and in what the search without ancillas
@@ -52,17 +52,24 @@ def trade_ancillas(
         search.search_briefly(crew, deadline)
         job.note("searching", done=(1 - share) / 3 if job.effort == 1 else 0)
 
-    if not first.is_limited:  # then it is likely to win, so it should not wait
+    is_long = count_t(gates.rows) > _LONG_CIRCUIT
+    goes_first = not first.is_limited and not is_long  # it is then all but sure to win
+    if goes_first:
         search_briefly(first, _part_of(job.deadline, _FIRST_SEARCH))
-    plain = search_without(gates, race.enter(count_t(gates.rows)).part(share, share))
+    plain_job = race.enter(count_t(gates.rows))
+    if is_long and job.effort == 2:
+        plain = _opening_first(gates, plain_job, search_without, share if first.is_limited else 0)
+    else:
+        plain = search_without(gates, plain_job.part(share, share))
     plain_gates, plain_steps, _ = plain
+
     steps_to: dict[TradeSearch, list[Step]] = {}
     searching = _part_of(job.deadline, _SEARCHING)
     if plain_steps and not searching.expired:
         second = _search_from(plain_gates, race)
         search_briefly(second, searching)
         steps_to[second] = plain_steps
-    if first.is_limited:
+    if not goes_first:
         search_briefly(first, searching)
     steps_to[first] = []
 
@@ -83,6 +90,15 @@ def trade_ancillas(
     best = min(leaders, key=lambda search: (search.t_count, search.ancillas))
     traded, steps = _make_trades(best, job)
     return traded, steps_to[best] + steps, None
+
+
+def _opening_first(gates: GateList, job: Job, search: Search, share: float) -> Outcome:
+    """Let effort 1, which gains fastest, take all the time it needs; then search on for a share."""
+    gates, steps, bound = search(gates, replace(job, effort=1, executor=None, share=0))
+    if share and not job.deadline.expired:
+        gates, more, bound = search(gates, job.part(share, share))
+        steps += more
+    return gates, steps, bound
 
 
 def _part_of(deadline: Deadline, share: float) -> Deadline:

@@ -132,6 +132,14 @@ def test_a_long_run_is_cut_into_windows(monkeypatch):
     assert result.equivalence.verdict == "equivalent"
 
 
+def test_a_long_circuit_is_searched_without_ancillas_first(monkeypatch):
+    monkeypatch.setattr("qiskit_spidernest.pipeline.ancillas._LONG_CIRCUIT", 10)
+    circuit = random_circuit(4, 5, 5)
+    result = optimize(circuit, ancillas=1, effort=2, time_limit=1, workers=1)
+    assert added(circuit, result.circuit) <= 1
+    assert_every_branch_agrees(circuit, result.circuit)
+
+
 def test_new_registers_get_names_of_their_own():
     circuit = QuantumCircuit(QuantumRegister(5, "ancilla"), ClassicalRegister(1, "outcome"))
     circuit.compose(ladder(3), inplace=True)

@@ -43,6 +43,7 @@ class Correction:
     """The Clifford gates, and the global phase, that an ancilla's outcome 1 calls for."""
 
     qubit: int
+    label: str
     gates: list[Gate]
     phase: float
 
@@ -89,7 +90,7 @@ def check_outcomes(
             own = fence.clbits[0] - first_clbit + first_qubit
             if isinstance(fence.operation, Measure) and fence.qubits == [own]:
                 if own in measured:
-                    raise Rejected(f"qubit {own} is measured twice")
+                    raise Rejected(f"qubit {second.indices[own]} is measured twice")
                 measured.add(own)
                 waiting.add(own)
                 found[other] = None
@@ -105,19 +106,19 @@ def check_outcomes(
 
 
 def _read_correction(fence: Fence, qubit: int, second: Source) -> Correction:
-    outcome = ("clbit", fence.clbits[0])
+    outcome, name = ("clbit", fence.clbits[0]), f"qubit {second.indices[qubit]}"
     one_block_if_set = ([[outcome, 1], 1], [outcome, 1])  # as a pair, and as an expression
     if not isinstance(fence.operation, IfElseOp) or fence.settings[1:] not in one_block_if_set:
-        raise Rejected(f"{fence} does not test for the outcome 1 of qubit {qubit} alone")
+        raise Rejected(f"{fence} does not test for the outcome 1 of {name} alone")
     (block,) = fence.operation.blocks
     inner = read_circuit(block)
     wires = dict(zip(block.qubits, fence.qubits, strict=True))
-    gates = list(Source(block, inner, second.num_qubits, wires, {}).rows())
+    gates = list(Source(block, inner, second.indices, wires, {}).rows())
     if any(op > SWAP for op, _, _ in gates) or not isinstance(inner.phase, int | float):
-        raise Rejected(f"the correction for qubit {qubit} is not made of Clifford gates")
+        raise Rejected(f"the correction for {name} is not made of Clifford gates")
     if [gate for gate in gates if qubit in _wires(gate)] != [(X, qubit, 0)]:
-        raise Rejected(f"the correction for qubit {qubit} does not act on it as one X")
-    return Correction(qubit, gates, inner.phase)
+        raise Rejected(f"the correction for {name} does not act on it as one X")
+    return Correction(qubit, f"the correction for {name}", gates, inner.phase)
 
 
 def _wires(gate: Gate) -> tuple[int, ...]:
@@ -184,9 +185,7 @@ class _Stabilisers:
         wanted = turns | 1 << index
         touched = {wire for gate in correction.gates for wire in _wires(gate)}
         if touched & measured != {correction.qubit}:
-            raise Rejected(
-                f"the correction for qubit {correction.qubit} acts on a measured ancilla"
-            )
+            raise Rejected(f"{correction.label} acts on a measured ancilla")
         for columns in (self._xs, self._zs):
             touched.update(qubit for qubit, column in columns.items() if column & wanted)
         local = {qubit: number for number, qubit in enumerate(touched)}
@@ -198,7 +197,7 @@ class _Stabilisers:
         for op, a, b in correction.gates:
             given.append(op, local[a], local[b] if op >= CX else 0)
         if (expected.xs, expected.zs) != (given.xs, given.zs):
-            raise Rejected(f"the correction for qubit {correction.qubit} does not undo outcome 1")
+            raise Rejected(f"{correction.label} does not undo outcome 1")
         self._unchecked ^= 1 << index
         self._turns = 0
         for others in self._turns_of.values():
