@@ -184,3 +184,19 @@ def test_steps_for_a_block_that_does_not_exist_are_rejected():
     a = conditioned((0, "t 0"))
     with pytest.raises(Rejected, match="no block 1 of control-flow operation 0 on qubit 0"):
         replay(a, a, Certificate(blocks={(0, 0, 1): Certificate()}))
+
+
+def test_a_variable_of_a_block_is_not_the_outer_one_of_that_name():
+    def storing(is_local):
+        circuit, body = QuantumCircuit(1), QuantumCircuit(1)
+        flag = circuit.add_var("flag", False)
+        if is_local:
+            body.add_var("flag", True)
+        else:
+            body.add_capture(flag)
+            body.store(flag, True)
+        circuit.for_loop(range(1), None, body, [0], [])
+        return circuit
+
+    with pytest.raises(Rejected, match="declare different variables"):
+        replay(storing(False), storing(True), Certificate())

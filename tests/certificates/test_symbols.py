@@ -83,3 +83,17 @@ def test_a_cancelled_symbolic_sum_may_be_merged_again(last_pairs):
     a = rotations((x + y) / 4, -x / 4, -y / 4, *extra)
     certificate = certify(a, merges((0, 1), (1, 2), *last_pairs))
     assert replay(a, rotations(sum(extra)), certificate) == 0.0
+
+
+@pytest.mark.parametrize(
+    "angle", [lambda k: (1e13 + k) * x, lambda k: (x + (1e13 + k)).sin(), lambda k: 1e9 * x + k * y]
+)
+def test_a_large_coefficient_does_not_hide_a_difference(angle):
+    with pytest.raises(Rejected):
+        replay(rotations(angle(0.0)), rotations(angle(1.0)), Certificate())
+
+
+def test_rounding_errors_may_not_add_up():
+    assert replay(rotations(), rotations(*[9e-12] * 10), Certificate()) == 0.0
+    with pytest.raises(Rejected, match="add up"):
+        replay(rotations(), rotations(*[9e-12] * 2000), Certificate())

@@ -28,10 +28,12 @@ from qiskit_spidernest.verification.checker.stabiliser import StabiliserState
 
 _INVERSES = {S: SDG, SDG: S, SX: SXDG, SXDG: SX}
 _POWERS_OF_S = {1: S, 2: Z, 3: SDG}
+# In radians. Many differences that each pass for rounding must not add up to a real one.
+_MOST_DRIFT = 1e-8
 
 
 def cancel(
-    sequence: Sequence, second: Source, corrections: Mapping[int, Correction | None] | None = None
+    sequence: Sequence, second: Source, corrections: Mapping[int, Correction | None]
 ) -> tuple[float, list[tuple[Fence, Fence]]]:
     """Check that the sequence is the second circuit, up to phase and the contents of blocks.
 
@@ -62,7 +64,7 @@ def cancel(
             if power := _POWERS_OF_S.get(quarters % 4):
                 frame.append(power, qubit, 0)
                 gates.append((power, qubit, 0))
-        elif op == Op.FENCE and corrections and other in corrections:
+        elif op == Op.FENCE and other in corrections:
             if correction := corrections[other]:
                 sixteenths += _follow_branch(correction, sequence.frame, frame, gates)
         elif op == Op.FENCE:
@@ -70,12 +72,10 @@ def cancel(
 
     if left := next(filter(None, sequence.entries), None):
         raise Rejected(f"{left} is left over in the first circuit")
-    for qubit in range(second.num_qubits):
-        if (frame.xs[qubit], frame.zs[qubit]) != (
-            sequence.frame.xs[qubit],
-            sequence.frame.zs[qubit],
-        ):
-            raise Rejected(f"the circuits differ by a Clifford that acts on qubit {qubit}")
+    wanted = sequence.frame
+    for qubit, index in enumerate(second.indices):
+        if (frame.xs[qubit], frame.zs[qubit]) != (wanted.xs[qubit], wanted.zs[qubit]):
+            raise Rejected(f"the circuits differ by a Clifford that acts on qubit {index}")
     return sixteenths - sequence.sixteenths - 2 * _clifford_phase(sequence, gates), matched
 
 
@@ -120,6 +120,7 @@ class _Front:
     def __init__(self, sequence: Sequence) -> None:
         self._sequence = sequence
         self._start = 0
+        self._drift = 0.0
         self._by_axis: defaultdict[tuple[int, int], list[Entry]] = defaultdict(list)
         self._by_wire: defaultdict[Hashable, deque[Entry]] = defaultdict(deque)
         previous = None
@@ -136,13 +137,12 @@ class _Front:
         candidates = self._by_axis[axis[:2]]
         for index, entry in enumerate(candidates):
             sign = 1 if self._sequence.axes[entry.position] == axis else -1
-            eighths = rounded_eighths(combine(angle, -sign, entry.angle))
-            if eighths is not None and eighths % 2 == 0:
+            if (quarters := self._quarters(combine(angle, -sign, entry.angle))) is not None:
                 self._take(entry.position, 1, name)
                 del candidates[index]
-                return eighths // 2
-        if (eighths := rounded_eighths(angle)) is not None and eighths % 2 == 0:
-            return eighths // 2  # A Clifford, written with symbols that cancel.
+                return quarters
+        if (quarters := self._quarters(angle)) is not None:
+            return quarters  # A Clifford, written with symbols that cancel.
         lacking = "angle" if candidates else "axis"
         raise Rejected(
             f"the first circuit has no rotation with the {lacking} of the second's {name}"
@@ -164,6 +164,17 @@ class _Front:
             raise Rejected(f"the circuits reach {fence} through different Clifford gates")
         self._take(entry.position, 1 + len(axes), str(fence))
         return entry.fence
+
+    def _quarters(self, amount: Amount) -> int | None:
+        """The amount as quarter turns, if it is a whole number of them up to rounding."""
+        eighths = rounded_eighths(amount)
+        if eighths is None or eighths % 2:
+            return None
+        if isinstance(amount, float):
+            self._drift += abs(amount - eighths * math.pi / 4)
+            if self._drift > _MOST_DRIFT:
+                raise Rejected(f"tiny differences in angles add up to more than {_MOST_DRIFT}")
+        return eighths // 2
 
     def _take(self, position: int, size: int, name: str) -> None:
         sequence = self._sequence

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from qiskit.circuit import (
     Barrier,
     BoxOp,
@@ -19,8 +18,6 @@ from qiskit.circuit import (
     ForLoopOp,
     IfElseOp,
     Operation,
-    ParameterExpression,
-    QuantumCircuit,
     Store,
     SwitchCaseOp,
     WhileLoopOp,
@@ -28,11 +25,10 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 
 from qiskit_spidernest.rotations.gates import GateList, Op
-from qiskit_spidernest.verification.checker.arithmetic import ROUNDING
+from qiskit_spidernest.verification.checker.operations import same_operation
 from qiskit_spidernest.verification.checker.paulis import Frame, Pauli
 from qiskit_spidernest.verification.checker.rejected import Rejected
 from qiskit_spidernest.verification.checker.source import Source
-from qiskit_spidernest.verification.checker.symbols import Polynomial
 
 _PARTS_OF_AN_EXPRESSION = ("op", "operand", "left", "right", "target", "index", "value")
 
@@ -42,12 +38,14 @@ class Fence:
     """An instruction, with its bits numbered.
 
     Attributes:
+        label: What messages call it.
         settings: Its name and all that it is given besides qubits, parameters and blocks.
         wires: Its qubits, classical bits and variables. Fences that share one keep their order.
         pins: (PIN_X or PIN_Z, qubit). It commutes with whatever commutes with these.
     """
 
     operation: Operation
+    label: str
     qubits: list[int]
     clbits: list[int]
     settings: list[Any]
@@ -55,7 +53,7 @@ class Fence:
     pins: list[tuple[int, int]] = field(default_factory=list)
 
     def __str__(self) -> str:
-        return f"'{self.operation.name}' on qubits {self.qubits}"
+        return self.label
 
     def axes(self, frame: Frame) -> list[Pauli]:
         """The Paulis of its pins, when the Clifford gates before it have this frame."""
@@ -71,12 +69,7 @@ class Fence:
             return type(a) is type(b) and set(other.qubits) <= set(self.qubits)
         if _is_directive(a) and _is_directive(b):
             return set(self.qubits) == set(other.qubits)
-        # Qiskit's equality forgives errors of 1e-5 in a matrix, so parameters are compared again.
-        return (
-            (self.qubits, self.clbits) == (other.qubits, other.clbits)
-            and a == _with_parameters_of(a, b)
-            and all(map(_same_parameter, getattr(a, "params", ()), getattr(b, "params", ())))
-        )
+        return (self.qubits, self.clbits) == (other.qubits, other.clbits) and same_operation(a, b)
 
 
 def read_fences(source: Source) -> list[Fence]:
@@ -89,7 +82,10 @@ def read_fences(source: Source) -> list[Fence]:
         settings = _describe(list(_settings(instruction.operation)), source, wires)
         for block in getattr(instruction.operation, "blocks", ()):
             wires.update(("variable", variable.name) for variable in block.iter_captured_vars())
-        fences.append(Fence(instruction.operation, qubits, clbits, settings, wires or {"none"}))
+        label = f"'{instruction.name}' on qubits {[source.indices[qubit] for qubit in qubits]}"
+        fences.append(
+            Fence(instruction.operation, label, qubits, clbits, settings, wires or {"none"})
+        )
     if fences:
         for op, qubit, index in source.rows():
             if op > Op.FENCE:
@@ -168,30 +164,3 @@ def _describe(value: Any, source: Source, wires: set[Hashable]) -> Any:
     if isinstance(value, list | tuple | ClassicalRegister):
         return [_describe(item, source, wires) for item in value]
     return value
-
-
-def _with_parameters_of(a: Any, b: Any) -> Any:
-    """Give `b` their namesakes in `a` as parameters: each load of a file makes new ones."""
-    named, own = (
-        {
-            parameter.name: parameter
-            for value in getattr(operation, "params", ())
-            if isinstance(value, ParameterExpression)
-            for parameter in value.parameters
-        }
-        for operation in (a, b)
-    )
-    if named == own or named.keys() != own.keys():
-        return b
-    holder = QuantumCircuit(b.num_qubits, b.num_clbits)
-    holder.append(b, holder.qubits, holder.clbits)
-    return holder.assign_parameters({own[name]: named[name] for name in own}).data[0].operation
-
-
-def _same_parameter(a: Any, b: Any) -> bool:
-    if isinstance(a, ParameterExpression) or isinstance(b, ParameterExpression):
-        difference = Polynomial.of(a).plus(Polynomial.of(b), -1).constant
-        return difference is not None and abs(difference) <= ROUNDING
-    if isinstance(a, float | complex | np.ndarray):
-        return np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=0, atol=ROUNDING)
-    return bool(a == b)

@@ -117,7 +117,7 @@ class PathSum:
 
     def _read(self, source: Source, fences: list[Fence]) -> None:
         width = source.circuit.num_qubits
-        latest = [1 + qubit for qubit in range(width)]
+        latest = [1 + index for index in source.indices if index < width]
         wires = [{variable} for variable in latest]
         self._existing.update(latest)
 

@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ForLoopOp, Parameter, ParameterExpression
 
 from qiskit_spidernest.deadline import Deadline
+from qiskit_spidernest.rotations.gates import Op, is_two_qubit
 from qiskit_spidernest.rotations.reading import read_circuit
 from qiskit_spidernest.verification.checker.arithmetic import ROUNDING, as_amount, combine
 from qiskit_spidernest.verification.checker.cancelling import cancel
@@ -55,10 +56,30 @@ def replay(
         if len(in_a) + ancillas != len(in_b):
             added = f", but the certificate adds {ancillas}" if ancillas else ""
             raise Rejected(f"they have {len(in_a)} and {len(in_b)} {bits}{added}", "the circuits")
-    qubits, clbits = list(range(b.num_qubits)), list(range(b.num_clbits))
-    first = _source(a, b.num_qubits, qubits[: a.num_qubits], clbits[: a.num_clbits])
-    second = _source(b, b.num_qubits, qubits, clbits)
-    return _replay(first, second, certificate, deadline or Deadline())
+    return _replay(*_without_idle_qubits(a, b), certificate, deadline or Deadline())
+
+
+def _without_idle_qubits(a: QuantumCircuit, b: QuantumCircuit) -> list[Source]:
+    """Number the qubits that either circuit uses, and the ancillas: a frame is quadratic."""
+    read = [(circuit, read_circuit(circuit)) for circuit in (a, b)]
+    used = set(range(a.num_qubits, b.num_qubits))
+    for circuit, gates in read:
+        rows = gates.rows
+        used.update(rows[rows[:, 0] != Op.FENCE, 1].tolist(), rows[is_two_qubit(rows), 2].tolist())
+        fenced = {qubit for fence in gates.fences for qubit in fence.qubits}
+        used.update(index for index, qubit in enumerate(circuit.qubits) if qubit in fenced)
+    indices = sorted(used)
+    number = {index: count for count, index in enumerate(indices)}
+    return [
+        Source(
+            circuit,
+            gates,
+            indices,
+            {qubit: number[index] for index, qubit in enumerate(circuit.qubits) if index in used},
+            {clbit: index for index, clbit in enumerate(circuit.clbits)},
+        )
+        for circuit, gates in read
+    ]
 
 
 def _partners(certificate: Certificate | None) -> list[int]:
@@ -73,7 +94,7 @@ def _replay(
 ) -> float | ParameterExpression:
     fences = read_fences(first)
     sequence = Sequence(first, fences, deadline)
-    sequence.fresh.extend(range(first.circuit.num_qubits, first.num_qubits))
+    sequence.fresh.extend(range(len(first.qubits), first.num_qubits))
     for count, step in enumerate(certificate.steps if certificate else (), 1):
         try:
             step.apply(sequence)
@@ -127,6 +148,8 @@ def _replay_block(
     fence: Fence, twin: Fence, index: int, certificate: Certificate | None, deadline: Deadline
 ) -> None:
     a, b = fence.operation.blocks[index], twin.operation.blocks[index]
+    if _own_variables(a) != _own_variables(b):
+        raise Rejected("the blocks declare different variables")
     if isinstance(fence.operation, ForLoopOp):
         b = _with_counter_of(a, fence.operation.params[1], b, twin.operation.params[1])
     local = {qubit: number for number, qubit in enumerate(fence.qubits)}
@@ -137,11 +160,16 @@ def _replay_block(
         raise Rejected(f"the blocks differ by the phase {phase}")
 
 
+def _own_variables(block: QuantumCircuit) -> set[str]:
+    """The names that do not mean in the block what they mean outside it."""
+    return {variable.name for variable in {*block.iter_vars()} - {*block.iter_captured_vars()}}
+
+
 def _source(circuit: QuantumCircuit, width: int, qubits: list[int], clbits: list[int]) -> Source:
     return Source(
         circuit,
         read_circuit(circuit),
-        width,
+        range(width),
         dict(zip(circuit.qubits, qubits, strict=True)),
         dict(zip(circuit.clbits, clbits, strict=True)),
     )

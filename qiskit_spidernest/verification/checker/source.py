@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qiskit import QuantumCircuit
@@ -20,20 +20,26 @@ class Source:
     Attributes:
         circuit: The circuit.
         gates: What `read_circuit` made of it.
-        num_qubits: The width of the comparison, which a block need not fill.
-        qubits: The number of each qubit in the comparison.
+        indices: For each qubit of the comparison, its index in the first circuit or after that.
+        qubits: The number in the comparison of each of its own qubits. Idle ones may have none.
         clbits: The index of each classical bit in the outermost circuit.
     """
 
     circuit: QuantumCircuit
     gates: GateList
-    num_qubits: int
+    indices: Sequence[int]
     qubits: dict[Qubit, int]
     clbits: dict[Clbit, int]
 
+    @property
+    def num_qubits(self) -> int:
+        """The width of the comparison, which a block need not fill."""
+        return len(self.indices)
+
     def rows(self) -> Iterator[Gate]:
         """The rows of the gate list, with the qubits renumbered."""
-        number = [self.qubits[qubit] for qubit in self.circuit.qubits]
+        own = enumerate(self.circuit.qubits)
+        number = {index: self.qubits[qubit] for index, qubit in own if qubit in self.qubits}
         fence = int(Op.FENCE)
         for op, qubit, other in zip(*self.gates.rows.T.tolist(), strict=True):
             yield (

@@ -12,8 +12,8 @@ from qiskit.circuit import ParameterExpression
 Monomial: TypeAlias = frozenset[tuple[Hashable, int]]
 
 ONE: Monomial = frozenset()
-# Coefficients that agree to this many digits differ by rounding.
-_DIGITS = 12
+# Coefficients that agree to this many digits differ by rounding. Large ones must agree to more.
+_DIGITS, _DIGITS_IF_LARGE, _LARGE = 12, 14, 100
 _LARGEST_EXPANSION = 1000
 _BINARY = ("ADD", "SUB", "MUL", "DIV", "POW")
 _REVERSED = ("RSUB", "RDIV", "RPOW")
@@ -59,7 +59,7 @@ class Polynomial:
         for monomial, coefficient in other.terms.items():
             before = terms.pop(monomial, 0)
             total = before + factor * coefficient
-            if not abs(total) <= (0 if monomial == ONE else abs(before) * 10**-_DIGITS):
+            if not abs(total) <= (0 if monomial == ONE else abs(before) * 10 ** -_digits(before)):
                 terms[monomial] = total
         return Polynomial(terms)
 
@@ -73,6 +73,10 @@ class Polynomial:
             shifted = {_multiply(monomial, own): value for own, value in self.terms.items()}
             product = product.plus(Polynomial(shifted), coefficient)
         return product
+
+
+def _digits(coefficient: Any) -> int:
+    return _DIGITS if abs(coefficient) < _LARGE else _DIGITS_IF_LARGE
 
 
 def _binary(name: str, left: Polynomial, right: Polynomial) -> Polynomial:
@@ -109,7 +113,7 @@ def _multiply(a: Monomial, b: Monomial) -> Monomial:
 
 def _call(name: str, *arguments: Polynomial) -> Polynomial:
     keys: list[Hashable] = [
-        frozenset((monomial, f"{complex(c) + 0:.{_DIGITS}e}") for monomial, c in a.terms.items())
+        frozenset((monomial, f"{complex(c) + 0:.{_digits(c)}e}") for monomial, c in a.terms.items())
         for a in arguments
     ]
     return _unknown((name, *keys))
