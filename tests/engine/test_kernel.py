@@ -69,6 +69,18 @@ def test_a_move_that_needs_the_pair_test_is_found_at_any_rank(columns, instructi
     assert np.array_equal(tensor(moved), tensor(matrix))
 
 
+@pytest.mark.parametrize("pairs", [30, 70, 100, 140])
+def test_a_sketch_that_invents_moves_is_enlarged(pairs, instruction_set):
+    # So many pairs in one direction become dependent in any smaller projection.
+    columns = pairs + 6
+    points = {1 << i | z for i in range(6, columns) for z in (0, 1 << 5)}
+    points |= {16 | index for index in [0, 1, 2, 3, 4, 5, 6, 8, 15]}
+    matrix = as_matrix(sorted(points), columns)
+    moved = _engine.best_move(matrix, 0)
+    assert len(moved) <= len(matrix) - 2
+    assert np.array_equal(tensor(moved), tensor(matrix))
+
+
 def test_every_instruction_set_gives_the_same_matrix(instruction_set):
     matrix = np.random.default_rng(1).integers(0, 2, (70, 10), dtype=np.uint8)
     reduced = reduce_matrix(matrix, seed=3, work=5_000_000)
