@@ -135,9 +135,9 @@ def _describe(value: Any, circuit: QuantumCircuit, resources: list[Hashable]) ->
     if isinstance(value, expr.Expr):
         name = getattr(value, "name", None)
         parts = [getattr(value, field, None) for field in _EXPRESSION_FIELDS if name is None]
-        return type(value), str(value.type), name, _describe(parts, circuit, resources)
+        return str(type(value)), str(value.type), name, _describe(parts, circuit, resources)
     if isinstance(value, int | float):
         return value
     if isinstance(value, np.ndarray):
         return value.shape, value.tobytes()
-    return type(value), value.name if isinstance(value, Parameter) else str(value)
+    return str(type(value)), value.name if isinstance(value, Parameter) else str(value)

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import Parameter
+from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import PauliEvolutionGate
-from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 
 from qiskit_spidernest import check_equivalence, optimize
 from qiskit_spidernest.verification import equivalence
@@ -43,6 +43,22 @@ def test_what_merging_cannot_prove_goes_on_to_the_other_methods():
         b = without(a, index)
         same = np.allclose(Operator(a).data, Operator(b).data)
         assert check_equivalence(a, b).verdict == ("equivalent" if same else "not_equivalent")
+
+
+@pytest.mark.usefixtures("all_are_long")
+def test_gates_that_differ_only_in_their_own_matrices_are_told_apart():
+    class Random(Gate):
+        def __init__(self, seed):
+            super().__init__("random", 2, [])
+            self.seed = seed
+
+        def __array__(self, dtype=None, copy=None):
+            return random_unitary(4, seed=self.seed).data
+
+    a, b = QuantumCircuit(2), QuantumCircuit(2)
+    a.append(Random(1), [0, 1])
+    b.append(Random(2), [0, 1])
+    assert check_equivalence(a, b).verdict == "not_equivalent"
 
 
 def test_merging_works_around_gates_that_cannot_be_expanded():

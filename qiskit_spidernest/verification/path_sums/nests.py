@@ -102,7 +102,7 @@ def _half_sum(parities: list[int], angles: list[int], deadline: Deadline) -> int
     if len(parities) * max(parities).bit_length() > _MOST_ENTRIES:
         raise OutOfReach("a nest is too large to confirm")
     matrix = unpack(parities)
-    variables = matrix.any(axis=0).nonzero()[0]
+    variables = np.flatnonzero(matrix.any(axis=0))
     columns = matrix[:, variables].astype(np.float32)
     step = max(1, _PRODUCTS_AT_ONCE // max(1, columns.size))
     for start in range(0, len(variables), step):
