@@ -97,8 +97,8 @@ def _search_briefly(
         for lineage in search_in_rounds(
             best, seed=part.seed, most_rounds=most_rounds, crew=crew_for(job), deadline=deadline
         ):
-            job.note("searching", saved=best.t_count - lineage.t_count, done=left / 4)
-            best, left = lineage, left * 3 / 4
+            job.note("searching", saved=best.t_count - lineage.t_count, done=left / 10)
+            best, left = lineage, left * 0.9
         work = default_work(part.source)
         if not best.improvements:
             work = min(work, _QUICK_SYNTHESIS + work // 10)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 
@@ -51,6 +51,7 @@ class Crew:
         self.capacity = capacity
         self._threads, self._remote = threads, remote
         self._failures = 0
+        self._grace: Deadline | None = None
 
     def submit(self, attempt: Attempt, deadline: Deadline) -> Pending:
         """Start an attempt."""
@@ -70,7 +71,8 @@ class Crew:
                 return done
         # Threads stop by themselves, with what they have. A remote task may never be heard of.
         wait([one.future for one in pending if not one.is_remote])
-        wait(futures, _GRACE_SECONDS)
+        self._grace = self._grace or Deadline(_GRACE_SECONDS)
+        wait(futures, self._grace.seconds_left)
         return list(pending)
 
     def outcome(self, pending: Pending) -> Lineage | None:
@@ -91,15 +93,11 @@ class Crew:
         self._failures = 0
         return lineage
 
-    def run_all(self, attempts: Sequence[Attempt], deadline: Deadline) -> list[Lineage]:
-        """Return each attempt's outcome, in order. A lost one is made again here."""
-        pending = [self.submit(attempt, deadline) for attempt in attempts]
-        outcomes: dict[Pending, Lineage] = {}
-        while waiting := [one for one in pending if one not in outcomes]:
-            for one in self.finished(waiting, deadline):
-                attempt = one.attempt
-                outcomes[one] = self.outcome(one) or attempt.start.extended(attempt(deadline))
-        return [outcomes[one] for one in pending]
+    def run_all(self, attempts: Sequence[Attempt], deadline: Deadline) -> Iterator[Lineage]:
+        """Yield each attempt's outcome, in order. A lost one is made again here."""
+        for one in [self.submit(attempt, deadline) for attempt in attempts]:
+            self.finished([one], deadline)
+            yield self.outcome(one) or one.attempt.start.extended(one.attempt(deadline))
 
     def _give_up_remote(self, error: Exception) -> None:
         if self._remote:

@@ -27,7 +27,7 @@ _IDLE_ROUNDS_AFTER_A_GAIN = 2
 def search_in_rounds(
     start: Lineage, *, seed: int, most_rounds: int, crew: Crew, deadline: Deadline
 ) -> Iterator[Lineage]:
-    """Yield the best lineage after each round, until rounds stop paying."""
+    """Yield the best lineage so far, at least once a round, until rounds stop paying."""
     seeds = seeds_from(seed)
     best, patience = start, 1
     for round_ in range(most_rounds):
@@ -41,7 +41,12 @@ def search_in_rounds(
         if round_ == 0:  # the walk would scramble the structure that this looks for
             work = _PRODUCTS_WORK_PER_T * best.t_count
             attempts[:0] = [Products(best, next(seeds), work, way) for way in _layerings(best)]
-        pooled = pool(best, crew.run_all(attempts, deadline))
+        outcomes = [best]
+        for outcome in crew.run_all(attempts, deadline):
+            if outcome.t_count < min(earlier.t_count for earlier in outcomes):
+                yield outcome
+            outcomes.append(outcome)
+        pooled = pool(best, outcomes)
         patience = _IDLE_ROUNDS_AFTER_A_GAIN if pooled.t_count < best.t_count else patience - 1
         yield (best := pooled)
 

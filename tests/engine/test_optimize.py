@@ -51,6 +51,14 @@ def test_random_circuits_keep_their_operator(width, size, seed, one_region):
     assert circuit == untouched
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_circuit_that_does_nothing_comes_back_empty(seed):
+    circuit = QuantumCircuit(3)
+    circuit.ccz(0, 1, 2)
+    circuit.ccz(*random.Random(seed).sample(range(3), 3))
+    assert len(optimize(circuit, seed=seed).circuit) == 0
+
+
 @pytest.mark.parametrize("width", [66, 135])
 def test_regions_wider_than_a_word(width):
     chance = random.Random(width)

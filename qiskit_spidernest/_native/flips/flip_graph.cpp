@@ -167,7 +167,7 @@ void split_and_flip(Sum& sum, bool mixing, Random& random) {
     for (Term* term : {&first, &second, &rest}) sum.add(std::move(*term));
 }
 
-constexpr int spare_terms = 2;  // how far above the shortest sum the walk may climb
+constexpr int spare_terms = 2;       // how far above the shortest sum the walk may climb
 constexpr int flips_per_term = 200;  // without progress, before it climbs
 
 }  // namespace

@@ -102,7 +102,10 @@ class Decoder {
 public:
     // The orbits come smallest first.
     Decoder(std::vector<Orbit> orbits, Wide target, int bound, Random& random, Budget& budget)
-        : orbits_(std::move(orbits)), target_(target), best_size_(bound), random_(random),
+        : orbits_(std::move(orbits)),
+          target_(target),
+          best_size_(bound),
+          random_(random),
           budget_(budget) {
         for (int j = 0; j < count(); ++j)
             if (const Wide fresh = orbits_[j].hash & ~used_; fresh.any()) {

@@ -57,9 +57,10 @@ NB_MODULE(_folding, module) {
             nb::gil_scoped_release released;
             return survey(num_qubits, gates, ticks, wanted, budget);
         }))
-        .def("labels", [](const Survey& self) {
-            return to_array<std::int64_t>(self.labels, {self.labels.size(), 4});
-        })
+        .def("labels",
+             [](const Survey& self) {
+                 return to_array<std::int64_t>(self.labels, {self.labels.size(), 4});
+             })
         .def("sums", [](const Survey& self, std::size_t count) {
             nb::list sums;
             for (const Sum& sum : std::span(self.sums).first(std::min(count, self.sums.size())))

@@ -14,8 +14,10 @@ void cancel_pairs(Polynomial& polynomial) {
     std::ranges::sort(polynomial);
     Polynomial odd;
     for (Monomial& monomial : polynomial) {
-        if (!odd.empty() && odd.back() == monomial) odd.pop_back();
-        else odd.push_back(std::move(monomial));
+        if (!odd.empty() && odd.back() == monomial)
+            odd.pop_back();
+        else
+            odd.push_back(std::move(monomial));
     }
     polynomial = std::move(odd);
 }

@@ -27,8 +27,10 @@ struct Parity : std::vector<Variable> {
 
     void toggle(Variable variable) {
         const auto place = std::lower_bound(begin(), end(), variable);
-        if (place != end() && *place == variable) erase(place);
-        else insert(place, variable);
+        if (place != end() && *place == variable)
+            erase(place);
+        else
+            insert(place, variable);
     }
 };
 

@@ -23,15 +23,33 @@ void PathSum::read(const Gate& gate, std::optional<int> ticks, bool undone) {
     const auto qubit = gate.qubit;
     budget_.spend(50);
     switch (gate.op) {
-        case Op::H: hadamard(qubit, undone); break;
-        case Op::X: flip(qubit); break;
-        case Op::Y: add_phase(wire(qubit), half), flip(qubit); break;
-        case Op::Z: add_phase(wire(qubit), half); break;
-        case Op::S: add_phase(wire(qubit), quarter); break;
-        case Op::SDG: add_phase(wire(qubit), -quarter); break;
-        case Op::T: add_phase(wire(qubit), eighth); break;
-        case Op::TDG: add_phase(wire(qubit), -eighth); break;
-        case Op::RZ: ticks ? add_phase(wire(qubit), *ticks) : hold(wire(qubit)); break;
+        case Op::H:
+            hadamard(qubit, undone);
+            break;
+        case Op::X:
+            flip(qubit);
+            break;
+        case Op::Y:
+            add_phase(wire(qubit), half), flip(qubit);
+            break;
+        case Op::Z:
+            add_phase(wire(qubit), half);
+            break;
+        case Op::S:
+            add_phase(wire(qubit), quarter);
+            break;
+        case Op::SDG:
+            add_phase(wire(qubit), -quarter);
+            break;
+        case Op::T:
+            add_phase(wire(qubit), eighth);
+            break;
+        case Op::TDG:
+            add_phase(wire(qubit), -eighth);
+            break;
+        case Op::RZ:
+            ticks ? add_phase(wire(qubit), *ticks) : hold(wire(qubit));
+            break;
         case Op::SX:
         case Op::SXDG: {  // S† H S† and S H S, up to a global phase
             const int around = gate.op == Op::SX ? -quarter : quarter;
@@ -40,15 +58,24 @@ void PathSum::read(const Gate& gate, std::optional<int> ticks, bool undone) {
             add_phase(wire(qubit), around);
             break;
         }
-        case Op::CX: cnot(qubit, gate.other); break;
-        case Op::CZ: add_sign(wire(qubit), wire(gate.other)); break;
+        case Op::CX:
+            cnot(qubit, gate.other);
+            break;
+        case Op::CZ:
+            add_sign(wire(qubit), wire(gate.other));
+            break;
         case Op::SWAP:
             std::swap(wires_[qubit].value, wires_[gate.other].value);
             std::swap(wires_[qubit].unsimplified, wires_[gate.other].unsimplified);
             break;
-        case Op::PIN_Z: hold(wire(qubit)); break;
-        case Op::PIN_X: renew(qubit); break;
-        case Op::FENCE: break;
+        case Op::PIN_Z:
+            hold(wire(qubit));
+            break;
+        case Op::PIN_X:
+            renew(qubit);
+            break;
+        case Op::FENCE:
+            break;
     }
 }
 
@@ -217,8 +244,10 @@ std::vector<bool> undone_hadamards(int num_qubits, GateSpan gates) {
         if (op != Op::H && op != Op::SX && op != Op::SXDG) continue;
         Latest& latest = wires[qubit];
         const bool turns = op != Op::H;
-        if (latest.hadamard && latest.turned == turns) undone[*latest.hadamard] = true, latest = {};
-        else latest = {index, turns};
+        if (latest.hadamard && latest.turned == turns)
+            undone[*latest.hadamard] = true, latest = {};
+        else
+            latest = {index, turns};
     }
     return undone;
 }

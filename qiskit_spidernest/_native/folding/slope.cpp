@@ -69,8 +69,10 @@ std::optional<Slope> slope_of(std::vector<Term> terms, Budget& budget) {
     Slope slope{bool(constant & quarter), constant & half ? Parity{one} : Parity{}, {}, {}};
     std::vector<Term> fine;
     for (Term& term : like_terms_joined(std::move(terms))) {
-        if (term.ticks % quarter) fine.push_back(std::move(term));
-        else if (term.ticks % half) slope.linear ^= term.parity;
+        if (term.ticks % quarter)
+            fine.push_back(std::move(term));
+        else if (term.ticks % half)
+            slope.linear ^= term.parity;
     }
 
     Expansion expansion;
@@ -81,8 +83,10 @@ std::optional<Slope> slope_of(std::vector<Term> terms, Budget& budget) {
     for (const auto& [product, ticks] : expansion.coefficients) {
         if (ticks % half) return std::nullopt;
         if (ticks % turn == 0) continue;
-        if (product.size() == 1) slope.linear ^= slope.blocks[product.front()];
-        else slope.products.push_back(product);
+        if (product.size() == 1)
+            slope.linear ^= slope.blocks[product.front()];
+        else
+            slope.products.push_back(product);
     }
     return slope;
 }

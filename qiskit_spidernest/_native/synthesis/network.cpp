@@ -16,22 +16,37 @@ void Network::append(GateSpan gates) {
     for (const Gate& gate : gates) {
         const int a = int(gate.qubit), b = int(gate.other);
         switch (gate.op) {
-            case Op::H: append(a, Local::hadamard()); break;
+            case Op::H:
+                append(a, Local::hadamard());
+                break;
             case Op::S:
-            case Op::SDG: append(a, Local::quarter_turn(letter_z)); break;
+            case Op::SDG:
+                append(a, Local::quarter_turn(letter_z));
+                break;
             case Op::SX:
-            case Op::SXDG: append(a, Local::quarter_turn(letter_x)); break;
+            case Op::SXDG:
+                append(a, Local::quarter_turn(letter_x));
+                break;
             case Op::SWAP:
                 append(Step::link(a, letter_z, b, letter_x));
                 append(Step::link(a, letter_x, b, letter_z));
                 [[fallthrough]];
-            case Op::CX: append(Step::link(a, letter_z, b, letter_x)); break;
-            case Op::CZ: append(Step::link(a, letter_z, b, letter_z)); break;
+            case Op::CX:
+                append(Step::link(a, letter_z, b, letter_x));
+                break;
+            case Op::CZ:
+                append(Step::link(a, letter_z, b, letter_z));
+                break;
             case Op::T:
             case Op::TDG:
-            case Op::RZ: append(Step::rotation(a, letter_z, gate.other)); break;
-            case Op::FENCE: append(Step::fence(gate.other)); break;
-            default: break;
+            case Op::RZ:
+                append(Step::rotation(a, letter_z, gate.other));
+                break;
+            case Op::FENCE:
+                append(Step::fence(gate.other));
+                break;
+            default:
+                break;
         }
     }
 }

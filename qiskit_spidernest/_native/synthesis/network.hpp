@@ -21,14 +21,19 @@ constexpr bool make_cx(Letter p, Letter q) { return (p ^ q) == letter_y; }
 constexpr Letter axis_on(const Gate& gate, std::int64_t wire) {
     switch (gate.op) {
         case Op::H:
-        case Op::SWAP: return 0;
+        case Op::SWAP:
+            return 0;
         case Op::X:
         case Op::SX:
         case Op::SXDG:
-        case Op::PIN_X: return letter_x;
-        case Op::Y: return letter_y;
-        case Op::CX: return wire == gate.qubit ? letter_z : letter_x;
-        default: return letter_z;
+        case Op::PIN_X:
+            return letter_x;
+        case Op::Y:
+            return letter_y;
+        case Op::CX:
+            return wire == gate.qubit ? letter_z : letter_x;
+        default:
+            return letter_z;
     }
 }
 

@@ -12,14 +12,22 @@ using Matrix = std::array<Complex, 4>;
 Matrix matrix_of(Op op) {
     const Complex i(0, 1), root = std::numbers::sqrt2 / 2, up(0.5, 0.5), down(0.5, -0.5);
     switch (op) {
-        case Op::H: return {root, root, root, -root};
-        case Op::X: return {0, 1, 1, 0};
-        case Op::Y: return {0, -i, i, 0};
-        case Op::Z: return {1, 0, 0, -1};
-        case Op::S: return {1, 0, 0, i};
-        case Op::SDG: return {1, 0, 0, -i};
-        case Op::SX: return {up, down, down, up};
-        default: return {down, up, up, down};
+        case Op::H:
+            return {root, root, root, -root};
+        case Op::X:
+            return {0, 1, 1, 0};
+        case Op::Y:
+            return {0, -i, i, 0};
+        case Op::Z:
+            return {1, 0, 0, -1};
+        case Op::S:
+            return {1, 0, 0, i};
+        case Op::SDG:
+            return {1, 0, 0, -i};
+        case Op::SX:
+            return {up, down, down, up};
+        default:
+            return {down, up, up, down};
     }
 }
 

@@ -84,7 +84,7 @@ void Polisher::rebuild(Network& network, std::int64_t work) {
 
 void Polisher::refine_chunk(Network& chunk, std::int64_t work, int width_scale, int heat) {
     const std::int64_t end = budget_.spent() + work;
-    while (budget_.spent() < end && !budget_.interrupted()) {
+    while (!chunk.steps.empty() && budget_.spent() < end && !budget_.interrupted()) {
         const int seed = random_.below(chunk.steps.size());
         budget_.spend(20);
         if (chunk.steps[seed].kind == Step::Kind::ROTATION)

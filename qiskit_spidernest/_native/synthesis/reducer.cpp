@@ -194,8 +194,10 @@ void Reducer::bring_home(std::vector<Homing> homings) {
         } else {
             home_freely(*next);
         }
-        if (pairs_left) usable_[next->wire] = false;
-        else locked_[next->wire] = board_.letter(next->row, next->wire);
+        if (pairs_left)
+            usable_[next->wire] = false;
+        else
+            locked_[next->wire] = board_.letter(next->row, next->wire);
         homings.erase(next);
     }
     std::ranges::fill(usable_, true);

@@ -35,10 +35,12 @@ public:
 
     Spelt run(const Steps& steps) {
         for (const Step& step : steps) {
-            if (step.is_link()) link(step);
+            if (step.is_link())
+                link(step);
             else if (step.kind == Step::Kind::ROTATION)
                 rotate(step.wire, *rotations_.at(step.other));
-            else fence(*fences_.at(step.other));
+            else
+                fence(*fences_.at(step.other));
         }
         for (int wire = 0; wire < task_.num_wires; ++wire) {
             pin(wire, letter_z, task_.frame.z[wire]);

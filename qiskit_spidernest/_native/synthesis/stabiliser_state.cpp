@@ -15,18 +15,23 @@ StabiliserState::StabiliserState(int num_qubits)
 void StabiliserState::apply(const Gate& gate) {
     const auto qubit = gate.qubit;
     switch (gate.op) {
-        case Op::H: apply_sum(clifford_.x[qubit], clifford_.z[qubit]); break;
+        case Op::H:
+            apply_sum(clifford_.x[qubit], clifford_.z[qubit]);
+            break;
         case Op::Y:
             apply_pauli(clifford_.z[qubit]);
             eighths_ += 2;
             [[fallthrough]];
-        case Op::X: apply_pauli(clifford_.x[qubit]); break;
+        case Op::X:
+            apply_pauli(clifford_.x[qubit]);
+            break;
         case Op::SX:
         case Op::SXDG:
             for (Op op : {Op::H, gate.op == Op::SX ? Op::S : Op::SDG, Op::H})
                 apply(Gate{op, qubit, 0});
             break;
-        default: clifford_.append(gate);
+        default:
+            clifford_.append(gate);
     }
 }
 

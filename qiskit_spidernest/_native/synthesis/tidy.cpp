@@ -88,8 +88,10 @@ private:
         if (word.size() >= run.size()) return false;
         for (std::size_t i = 0; i < run.size(); ++i) {
             const int index = run[run.size() - 1 - i];
-            if (i < word.size()) gates_[index].op = word[i];
-            else unlink(index, gates_[index].qubit);
+            if (i < word.size())
+                gates_[index].op = word[i];
+            else
+                unlink(index, gates_[index].qubit);
         }
         eighths_ = (eighths_ + eighths) & 7;
         return true;

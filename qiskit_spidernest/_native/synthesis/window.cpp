@@ -121,8 +121,10 @@ void Window::replace(Network& network, const Network& replacement) {
         network.exits[wire] = std::exchange(renaming_[wire], {}).after(network.exits[wire]);
 
     const int growth = int(replacement.steps.size()) - (end_ - begin_);
-    if (growth > 0) steps.insert(steps.begin() + end_, growth, Step{});
-    else steps.erase(steps.begin() + end_ + growth, steps.begin() + end_);
+    if (growth > 0)
+        steps.insert(steps.begin() + end_, growth, Step{});
+    else
+        steps.erase(steps.begin() + end_ + growth, steps.begin() + end_);
     std::ranges::transform(replacement.steps, steps.begin() + begin_, [&](Step step) {
         step.wire = wires_[step.wire];
         if (step.is_link()) step.other = wires_[step.other];
