@@ -1,11 +1,13 @@
 """The JSON of a certificate: what is written, and what is refused."""
 
+import cmath
 import json
 import pickle
 from pathlib import Path
 
 import pytest
 from qiskit import QuantumCircuit, qasm2
+from qiskit.quantum_info import random_statevector
 
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.rotations.steps import Nest
@@ -44,6 +46,16 @@ def test_the_stored_certificate_of_version_1_still_replays():
     for circuit in (a, b):
         circuit.data = [item for item in circuit.data if not item.clbits]
     assert same_angle(phase, phase_between(a, b))
+
+
+def test_the_stored_certificate_with_folds_still_replays():
+    """Its circuit has idle qubits, which count in the numbers of the variables."""
+    a, b = (qasm2.load(STORED / "folds" / name) for name in ("original.qasm", "optimised.qasm"))
+    certificate = Certificate.load(STORED / "folds" / "certificate.json")
+    assert certificate.steps[0].kind == "folds"
+    state = random_statevector(2**a.num_qubits, seed=0)
+    overlap = state.evolve(a).inner(state.evolve(b))
+    assert cmath.exp(1j * replay(a, b, certificate)) == pytest.approx(overlap)
 
 
 def test_saving_loading_and_pickling_change_nothing(tmp_path):

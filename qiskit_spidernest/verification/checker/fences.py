@@ -95,7 +95,7 @@ def read_fences(source: Source) -> list[Fence]:
         if _may_jump(fence.operation):
             # All that follows may be skipped, whichever wires it is on.
             fence.wires = every_wire
-            fence.pins = [(op, q) for q in range(source.num_qubits) for op in (Op.PIN_Z, Op.PIN_X)]
+            fence.pins = [(op, q) for q in source.qubits.values() for op in (Op.PIN_Z, Op.PIN_X)]
     return fences
 
 

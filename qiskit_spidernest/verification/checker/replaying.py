@@ -56,7 +56,8 @@ def replay(
         if len(in_a) + ancillas != len(in_b):
             added = f", but the certificate adds {ancillas}" if ancillas else ""
             raise Rejected(f"they have {len(in_a)} and {len(in_b)} {bits}{added}", "the circuits")
-    return _replay(*_without_idle_qubits(a, b), certificate, deadline or Deadline())
+    first, second = _without_idle_qubits(a, b)
+    return _replay(first, second, certificate, deadline or Deadline())
 
 
 def _without_idle_qubits(a: QuantumCircuit, b: QuantumCircuit) -> list[Source]:

@@ -21,7 +21,7 @@ from qiskit_spidernest.verification.checker.paulis import (
     anticommute,
     conjugated,
 )
-from qiskit_spidernest.verification.checker.rejected import Rejected
+from qiskit_spidernest.verification.checker.rejected import Rejected, check_time
 from qiskit_spidernest.verification.checker.source import Source
 
 # These two affect speed alone. Stretches up to this long are searched without the columns,
@@ -101,8 +101,7 @@ class Sequence:
 
     def check_time(self) -> None:
         """Raise `TimeoutError` if the deadline has passed."""
-        if self.deadline.expired:
-            raise TimeoutError("the time limit passed while replaying the certificate")
+        check_time(self.deadline)
 
     def reach(self, numbers: Iterable[int]) -> list[Entry]:
         """The rotations with these numbers, after moving the cursor past them all."""

@@ -1,0 +1,11 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[8];
+ccx q[4],q[6],q[7];
+ccx q[3],q[5],q[6];
+ccx q[0],q[1],q[5];
+ccx q[3],q[5],q[6];
+ccx q[4],q[6],q[7];
+ccx q[3],q[5],q[6];
+ccx q[0],q[1],q[5];
+ccx q[3],q[5],q[6];
