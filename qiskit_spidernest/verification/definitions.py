@@ -16,11 +16,13 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 from qiskit.circuit.library import (
+    HamiltonianGate,
     PauliEvolutionGate,
     PauliProductRotationGate,
     PermutationGate,
     UnitaryGate,
 )
+from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Clifford, Operator, SparsePauliOp, random_unitary
 from qiskit.synthesis import synth_permutation_basic
 
@@ -52,6 +54,8 @@ def exact_definition(operation: Any) -> QuantumCircuit | None:
         return QuantumCircuit(operation.num_qubits, global_phase=-operation.params[0] / 2)
     if not isinstance(operation, Instruction):
         raise OutOfReach(f"the operation '{operation.name}' is of an unknown kind")
+    if isinstance(operation, HamiltonianGate):
+        return _synthesised(operation)
     if (matrix := own_matrix(operation)) is not None and not _defines(operation.definition, matrix):
         return _synthesised(operation)
     has_matrix = hasattr(operation, "__array__") and not operation.is_parameterized()
@@ -120,7 +124,10 @@ def _synthesised(operation: Any) -> QuantumCircuit:
     width = operation.num_qubits
     if width > _MOST_MATRIX_QUBITS or getattr(operation, "is_parameterized", bool)():
         raise OutOfReach(f"'{operation.name}' on {width} qubits has no exact definition")
-    matrix = Operator(operation).data
+    try:
+        matrix = Operator(operation).data
+    except (QiskitError, AttributeError, TypeError):  # Qiskit's ways to say that a part is opaque
+        raise OutOfReach(f"'{operation.name}' has no matrix") from None
     body = UnitaryGate(matrix).definition
     if not np.allclose(Operator(body).data, matrix, rtol=0, atol=1e-12):
         # Synthesis rounds a matrix that is nearly special; two generic factors are far from it.

@@ -29,6 +29,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 
+from qiskit_spidernest.verification.checker.operations import same_operation
 from qiskit_spidernest.verification.definitions import OutOfReach
 from qiskit_spidernest.verification.flattening import Fence, Gate, relabelled
 from qiskit_spidernest.verification.miter import Miter, Side, join
@@ -48,6 +49,12 @@ def join_dynamic(
                 raise OutOfReach(
                     f"the {name} circuit's '{fence.operation.name}' has no counterpart"
                 )
+    for key, fence in first.items():
+        # The key says all there is to say about classical logic, but not about an opaque gate.
+        own_operation, twin = fence.operation, second[key].operation
+        is_logic = isinstance(own_operation, ControlFlowOp | Store | BreakLoopOp | ContinueLoopOp)
+        if not is_logic and not same_operation(own_operation, twin):
+            raise OutOfReach(f"the circuits have different operations named '{twin.name}'")
     width = sides[0].width
     extra: dict[Hashable, range] = {}
     for key, fence in first.items():

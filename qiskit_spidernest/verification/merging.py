@@ -11,7 +11,6 @@ from qiskit.circuit import ParameterExpression, QuantumCircuit
 from qiskit_spidernest.deadline import Deadline
 from qiskit_spidernest.errors import InputError
 from qiskit_spidernest.rotations.gates import GateList, is_rotation
-from qiskit_spidernest.rotations.matrices import own_matrix
 from qiskit_spidernest.rotations.merging import merge_rotations
 from qiskit_spidernest.rotations.reading import read_circuit
 from qiskit_spidernest.rotations.steps import Derivation
@@ -43,8 +42,6 @@ def _prove(a: QuantumCircuit, b: QuantumCircuit, deadline: Deadline) -> Equivale
     if _same_gates(first, second):
         phase = Angle.of(second.phase) + -Angle.of(first.phase)
         return proved("merging", "the gates are the same", phase)
-    if any(_has_own_matrix(fence.operation) for fence in (*first.fences, *second.fences)):
-        return None
     (merged_a, steps_a), (merged_b, steps_b) = _merged(first), _merged(second)
     if _count_rotations(merged_a) != _count_rotations(merged_b):
         return None
@@ -71,13 +68,6 @@ def _same_gates(a: GateList, b: GateList) -> bool:
     if a.fences or b.fences or any(isinstance(angle, ParameterExpression) for angle in angles):
         return False
     return np.array_equal(a.rows, b.rows) and a.angles == b.angles
-
-
-def _has_own_matrix(operation: object) -> bool:
-    """Qiskit's equality, by which fences are matched, ignores the matrix of a user's gate class."""
-    inside = [item.operation for block in getattr(operation, "blocks", ()) for item in block.data]
-    inside += [getattr(operation, base, None) for base in ("base_op", "base_gate")]
-    return own_matrix(operation) is not None or any(map(_has_own_matrix, filter(None, inside)))
 
 
 def _merged(gates: GateList) -> tuple[GateList, Certificate]:

@@ -56,7 +56,7 @@ def validate(
         raise ValidationError(f"the optimised circuit is off by a global phase of {phase}")
     try:
         method, remark = _simulate(original, optimised)
-    except (QiskitError, OutOfReach):
+    except (QiskitError, OutOfReach, AttributeError):  # the last for a modified opaque gate
         method, remark = None, "Qiskit cannot simulate the circuits"
     return EquivalenceResult(
         Verdict.EQUIVALENT,

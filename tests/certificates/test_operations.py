@@ -19,6 +19,7 @@ from qiskit.circuit import (
 )
 from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp, random_unitary
 
+from qiskit_spidernest import check_equivalence, optimize
 from qiskit_spidernest.verification.certificate import Certificate
 from qiskit_spidernest.verification.checker import Rejected, replay
 
@@ -128,3 +129,15 @@ def test_an_operation_matches_its_twin_and_nothing_near_it(name):
         assert replay(a, twin, Certificate()) == 0.0
     with pytest.raises(Rejected, match="where the first has"):
         replay(a, holding(build(1)), Certificate())
+
+
+@pytest.mark.parametrize(
+    "name", ["wide slots", "symbolic", "attribute", "base gate", "power", "hamiltonian"]
+)
+def test_different_opaque_gates_are_not_proved_equal_without_a_certificate(name):
+    assert not check_equivalence(holding(PAIRS[name](0)), holding(PAIRS[name](1)))
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_each_operation_survives_a_validated_optimisation(name):
+    assert optimize(holding(PAIRS[name](0)), effort=0).equivalence.verdict == "equivalent"

@@ -48,7 +48,8 @@ def gadgetise(
     axes = Tableau(width, len(place))
     group = _Group(axes)
     head: list[Gate] = []
-    postponed, errors = [], []
+    postponed = []
+    errors: list[list[int]] = []
     for gate in gates:
         op, wire, number = gate
         if op < Op.T:
