@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from qiskit_spidernest._native import _engine
 from qiskit_spidernest.rotations.gates import GateList
@@ -93,6 +95,8 @@ class Lineage:
 
 
 def _replayed(gates: GateList, improvements: Iterable[Improvement], next_number: int) -> Lineage:
+    # Rows that came over a network may be a view into the message, at any address.
+    gates = replace(gates, rows=np.require(gates.rows, requirements="A"))
     rotations = _engine.RotationList(gates.num_qubits, gates.rows)
     kept = tuple(steps for steps in improvements if rotations.apply(steps))
     return Lineage(gates, kept, rotations, next_number)

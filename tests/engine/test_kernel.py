@@ -132,3 +132,5 @@ def test_bad_arguments_are_refused():
         _engine.decode_reed_muller(1, 7)
     with pytest.raises(ValueError, match="row 0 is not a gate"):
         _engine.RotationList(1, np.array([[8, 0, 1]]))
+    with pytest.raises(ValueError, match="not aligned"):
+        _engine.RotationList(1, np.frombuffer(bytes(25), np.int64, offset=1).reshape(1, 3))

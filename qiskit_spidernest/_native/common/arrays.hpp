@@ -24,6 +24,8 @@ using ArrayOut = nb::ndarray<nb::numpy, Scalar>;
 
 inline GateSpan gates_from(const RowsIn& rows, int num_qubits) {
     if (num_qubits < 0) throw std::invalid_argument("the number of qubits is negative");
+    if (rows.size() && reinterpret_cast<std::uintptr_t>(rows.data()) % alignof(Gate))
+        throw std::invalid_argument("the rows are not aligned in memory");
     const GateSpan gates(reinterpret_cast<const Gate*>(rows.data()), rows.shape(0));
     auto is_qubit = [&](std::int64_t qubit) { return qubit >= 0 && qubit < num_qubits; };
     for (std::size_t i = 0; i < gates.size(); ++i) {
