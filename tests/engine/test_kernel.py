@@ -70,7 +70,7 @@ def test_a_move_that_needs_the_pair_test_is_found_at_any_rank(columns, instructi
 
 
 @pytest.mark.parametrize("pairs", [30, 70, 100, 140])
-def test_a_sketch_that_invents_moves_is_enlarged(pairs, instruction_set):
+def test_a_sketch_that_invents_moves_is_enlarged(pairs):
     # So many pairs in one direction become dependent in any smaller projection.
     columns = pairs + 6
     points = {1 << i | z for i in range(6, columns) for z in (0, 1 << 5)}
