@@ -70,11 +70,12 @@ def main() -> None:
         count, peer = result.after.t_count, peers[name]
         added = result.circuit.num_qubits - int(peer["qubits"])
         record = peer[published], against(count, peer[published])
-        print_row(name, count, targets[name][target], *record, added, result.after.two_qubit_count)
+        goal = targets[name][target] or targets[name]["search"]
+        print_row(name, count, goal, *record, added, result.after.two_qubit_count)
         if args.ancillas and float(peer["fasttodd_ancilla_s"] or 0) > SLOW_FASTTODD_SECONDS:
-            goal, theirs = int(peer["fasttodd_ancilla_t"]), float(peer["fasttodd_ancilla_s"])
-            ours = min((seconds for t, seconds in seen.items() if t <= goal), default=math.inf)
-            race.append((name, goal, theirs, ours, theirs / ours))
+            count, theirs = int(peer["fasttodd_ancilla_t"]), float(peer["fasttodd_ancilla_s"])
+            ours = min((seconds for t, seconds in seen.items() if t <= count), default=math.inf)
+            race.append((name, count, theirs, ours, theirs / ours))
 
     if race:
         print()

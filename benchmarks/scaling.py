@@ -86,9 +86,10 @@ def workers(folder: Path) -> None:
     two = {name: optimize(c, workers=2, verify=False) for name, c in circuits.items()}
     print_header("Slowest core circuits", "One worker", "Two workers", "Speed-up", "Same output")
     for name in sorted(two, key=lambda name: -two[name].seconds)[:5]:
-        one = optimize(circuits[name], workers=1, verify=False)
-        same = "yes" if one.circuit == two[name].circuit else "NO"
-        print_row(name, one.seconds, two[name].seconds, one.seconds / two[name].seconds, same)
+        runs = [optimize(circuits[name], workers=count, verify=False) for count in (1, 2) * REPEATS]
+        alone, together = (min(run.seconds for run in runs[first::2]) for first in (0, 1))
+        same = all(run.circuit == two[name].circuit for run in runs)
+        print_row(name, alone, together, alone / together, "yes" if same else "NO")
 
 
 def time_limits(folder: Path) -> None:

@@ -14,12 +14,14 @@ from qiskit_spidernest.reduction.seeds import seeds_from
 FEWEST_T_TO_GAIN = 8
 MOST_ROUNDS = 6
 
-_REACHES = (300, 100, 30, 10)
-_LEAST_WALK_WORK, _WALK_WORK_PER_T = 4_000_000, 150_000
-# Long excursions pay, and on a small circuit they cost little.
-_BONUS_WORK_PER_T, _MOST_BONUS_WORK = 120_000, 25_000_000
+# The reach of each walk in a round, and its share of the work. Short ones come last, so that the
+# threads finish together.
+_WALKS = ((300, 0.3), (100, 0.3), (30, 0.15), (30, 0.15), (10, 0.05), (10, 0.05))
+_LEAST_WORK, _WORK_PER_T = 16_000_000, 540_000
 # A large circuit has to show a gain before it gets its full share.
-_PROBE_WORK, _PROBE_WORK_PER_T = 50_000_000, 20_000
+_PROBE_WORK, _PROBE_WORK_PER_T = 200_000_000, 80_000
+# A small one that has gets more: long excursions pay, and there they cost little.
+_BONUS_WORK_PER_T, _MOST_BONUS_WORK = 400_000, 70_000_000
 _PRODUCTS_WORK_PER_T = 600_000
 _IDLE_ROUNDS_AFTER_A_GAIN = 2
 
@@ -33,22 +35,31 @@ def search_in_rounds(
     for round_ in range(most_rounds):
         if not patience or best.t_count < FEWEST_T_TO_GAIN or deadline.expired:
             return
-        work = _LEAST_WALK_WORK + _WALK_WORK_PER_T * best.t_count
-        work += min(_BONUS_WORK_PER_T * best.t_count, _MOST_BONUS_WORK)
-        if best is start:
-            work = min(work, _PROBE_WORK + _PROBE_WORK_PER_T * best.t_count)
-        attempts: list[Attempt] = [Walk(best, next(seeds), work, reach) for reach in _REACHES]
-        if round_ == 0:  # the walk would scramble the structure that this looks for
-            work = _PRODUCTS_WORK_PER_T * best.t_count
-            attempts[:0] = [Products(best, next(seeds), work, way) for way in _layerings(best)]
+        # Only at first: walks scramble the structure that products are recognised by.
+        products: list[Attempt] = [
+            Products(best, next(seeds), _PRODUCTS_WORK_PER_T * best.t_count, layering)
+            for layering in (_layerings(best) if round_ == 0 else ())
+        ]
+        work = _work_for_walks(best.t_count, has_gained=round_ > 0)
+        walks = [Walk(best, next(seeds), int(share * work), reach) for reach, share in _WALKS]
         outcomes = [best]
-        for outcome in crew.run_all(attempts, deadline):
+        for outcome in crew.run_all([*products, *walks], deadline):
             if outcome.t_count < min(earlier.t_count for earlier in outcomes):
                 yield outcome
             outcomes.append(outcome)
         pooled = pool(best, outcomes)
-        patience = _IDLE_ROUNDS_AFTER_A_GAIN if pooled.t_count < best.t_count else patience - 1
+        if pooled.t_count < min(outcome.t_count for outcome in outcomes[: 1 + len(products)]):
+            patience = _IDLE_ROUNDS_AFTER_A_GAIN
+        elif pooled.t_count == best.t_count:
+            patience -= 1
         yield (best := pooled)
+
+
+def _work_for_walks(t_count: int, *, has_gained: bool) -> int:
+    usual = _LEAST_WORK + _WORK_PER_T * t_count
+    if has_gained:
+        return usual + min(_BONUS_WORK_PER_T * t_count, _MOST_BONUS_WORK)
+    return min(usual, _PROBE_WORK + _PROBE_WORK_PER_T * t_count)
 
 
 def _layerings(start: Lineage) -> list[Layering]:

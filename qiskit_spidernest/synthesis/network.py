@@ -13,8 +13,8 @@ from qiskit_spidernest.rotations.gates import GateList, Rows, count_two_qubit, i
 from qiskit_spidernest.rotations.steps import Nest
 from qiskit_spidernest.synthesis.coupling import Coupling, bridge
 
-_BASE_WORK = 15_000_000
-_WORK_PER_ROTATION = 600_000
+_BASE_WORK = 8_000_000
+_WORK_PER_ROTATION = 450_000
 _MOST_WORK = 2**62
 
 
