@@ -30,6 +30,7 @@ _GLANCE_WORK_PER_T = 100_000
 _GLANCE_REACH = 30
 _GLANCES_AT_ONCE = 16
 _RUNNERS_UP = 6
+_REDRAWS, _MOST_REDRAWN = 16, 80  # the latter in rotations
 _MARGIN = 16  # rotations beside a trade that a cheaper one may draw on
 # How many rotations pruning may glance at: this many, and so many per T gate.
 _PRUNING_ALLOWANCE = 2500
@@ -146,6 +147,9 @@ class TradeSearch:
             )
             windows = chain(loosest_parts(span), narrower(span, trade.ancillas - 1))
             self._glance(within_allowance(windows), crew, deadline)
+            if trade in self.trades and len(span.axes) <= _MOST_REDRAWN and not deadline.expired:
+                allowance -= len(span.axes) * _REDRAWS // 4
+                self._redraw(span, crew, deadline)
 
     def record(self, site: Site, lineage: Lineage) -> None:
         """Take in a lineage for a site, from any thread."""
@@ -176,6 +180,14 @@ class TradeSearch:
                 batch, crew.run_all(self._walks(batch), deadline), strict=True
             ):
                 self.record(site, lineage)
+        self.choose_again()
+
+    def _redraw(self, window: Window, crew: Crew, deadline: Deadline) -> None:
+        """Walk a window afresh several times: equal gains may need very different Hadamards."""
+        fresh = Site(window, window.region())
+        site = self._sites.setdefault(_key(window), fresh)
+        for lineage in crew.run_all(self._walks([fresh] * _REDRAWS), deadline):
+            site.offers = site.offers + trades_in(window, lineage.improvements)
         self.choose_again()
 
     def _walks(self, sites: Sequence[Site]) -> list[Walk]:
