@@ -39,6 +39,10 @@ class Deadline:
         sooner.flag |= self.flag  # another thread may have cancelled in between
         return sooner
 
+    def part(self, share: float) -> Deadline:
+        """A deadline after this share of the time that is left."""
+        return self.within(share * self.seconds_left)
+
     def __reduce__(self) -> tuple[type[Deadline], tuple[float]]:
         # Clocks differ between machines, so what travels is the time that is left.
         return Deadline, (self.seconds_left,)

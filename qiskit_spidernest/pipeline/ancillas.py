@@ -55,7 +55,7 @@ def trade_ancillas(gates: GateList, job: Job, search_without: Search) -> Outcome
     is_long = count_t(gates.rows) > _LONG_CIRCUIT
     goes_first = not first.is_limited and not is_long  # it is then all but sure to win
     if goes_first:
-        search_briefly(first, _part_of(job.deadline, _FIRST_SEARCH))
+        search_briefly(first, job.deadline.part(_FIRST_SEARCH))
     plain_job = race.enter(count_t(gates.rows))
     if is_long and job.effort == 2:
         plain = _opening_first(gates, plain_job, search_without, share if first.is_limited else 0)
@@ -64,7 +64,7 @@ def trade_ancillas(gates: GateList, job: Job, search_without: Search) -> Outcome
     plain_gates, plain_steps, _ = plain
 
     steps_to: dict[TradeSearch, list[Step]] = {}
-    searching = _part_of(job.deadline, _SEARCHING)
+    searching = job.deadline.part(_SEARCHING)
     if plain_steps and not searching.expired:
         second = _search_from(plain_gates, race)
         search_briefly(second, searching)
@@ -77,7 +77,7 @@ def trade_ancillas(gates: GateList, job: Job, search_without: Search) -> Outcome
         least = min(count_t(plain_gates.rows) - 1, *(search.t_count for search in steps_to))
         leaders = [search for search in steps_to if search.t_count == least]
         for search in leaders:
-            search.prune(crew, _part_of(job.deadline, _PRUNING))
+            search.prune(crew, job.deadline.part(_PRUNING))
         return leaders
 
     leaders = prune_leaders()
@@ -99,10 +99,6 @@ def _opening_first(gates: GateList, job: Job, search: Search, share: float) -> O
         gates, more, bound = search(gates, job.part(share, share))
         steps += more
     return gates, steps, bound
-
-
-def _part_of(deadline: Deadline, share: float) -> Deadline:
-    return deadline.within(share * deadline.seconds_left)
 
 
 def _search_from(gates: GateList, race: Race) -> TradeSearch:

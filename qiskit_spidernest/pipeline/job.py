@@ -66,7 +66,7 @@ class Job:
         """The job for a piece of the work that is these fractions of it, and of what is left."""
         deadline = self.deadline
         if self.effort == 2:  # it would use all the time that it is given
-            deadline = deadline.within(deadline.seconds_left * of_rest)
+            deadline = deadline.part(of_rest)
         return replace(self, deadline=deadline, share=self.share * of_whole)
 
     def note(self, stage: str, *, saved: int = 0, done: float = 0.0) -> None:

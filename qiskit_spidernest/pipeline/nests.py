@@ -88,7 +88,7 @@ def _search_briefly(
 ) -> list[Lineage | None]:
     """Make effort 1. Rotation lists are large, so only effort 2 gets the lineages back."""
     most_rounds = MOST_ROUNDS if len(parts) <= _FEW_STRETCHES else MOST_ROUNDS // 2
-    deadline = job.deadline.within(job.deadline.seconds_left * (1 - _SYNTHESIS_SHARE_OF_TIME))
+    deadline = job.deadline.part(1 - _SYNTHESIS_SHARE_OF_TIME)
 
     def search(part: Stretch) -> Lineage | None:
         if deadline.expired:

@@ -138,7 +138,7 @@ def search_until(
     arms += [_Arm(contest, s) for s in (_restart, _back_a_rival) for contest in contests]
     records = dict(zip(contests, starts, strict=True))
     most_work = int(min(deadline.seconds_left / 4, 600) * 1e9) + 1
-    until_settled = deadline.within(deadline.seconds_left)
+    until_settled = deadline.part(1)  # which can be cancelled by itself
     pending: dict[Pending, _Arm] = {}
     while True:
         arms = [arm for arm in arms if not arm.contest.is_settled]

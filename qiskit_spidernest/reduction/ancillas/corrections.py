@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qiskit_spidernest.reduction.ancillas.hadamards import ones
+from qiskit_spidernest.algebra.gadgets import set_bits
 from qiskit_spidernest.reduction.ancillas.tableau import Gate, Tableau, inverse, onto_one_wire
 from qiskit_spidernest.rotations.gates import Op
 
@@ -51,7 +51,7 @@ def corrections_for(head: list[Gate], width: int, ancillas: int) -> list[Correct
         gates: list[Gate] = [(op, wire, 0) for op, wire in paulis.factors(ancilla) if wire != own]
         phase = math.pi * (int(paulis.negative[ancilla]) - int(signs.sum()) / 4)
         gates += _quarter_turns(paulis.z[:, turns], signs)
-        partners = ones(product ^ 1 << ancilla)
+        partners = list(set_bits(product ^ 1 << ancilla))
         corrections.append(Correction(own, gates, phase % math.tau, partners))
     return corrections
 
@@ -64,7 +64,7 @@ def _follow(head: list[Gate], width: int, products: list[int]) -> tuple[Tableau,
     count, rotations = len(products), sum(op >= Op.T for op, _, _ in head)
     paulis = Tableau(width + count, count + rotations)
     for index, product in enumerate(products):
-        paulis.z[[width + ancilla for ancilla in ones(product)], index] = True
+        paulis.z[[width + ancilla for ancilla in set_bits(product)], index] = True
     flipped = np.zeros((count, rotations), dtype=bool)
     rotation = 0
     for op, a, b in head:

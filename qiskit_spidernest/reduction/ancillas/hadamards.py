@@ -108,12 +108,3 @@ class Echelon:
             for length in others:
                 basis[length] = basis[length][0] ^ bits, basis[length][1] ^ label
         return bool(clashing)
-
-
-def ones(mask: int) -> list[int]:
-    """The positions of the set bits, lowest first."""
-    found = []
-    while mask:
-        found.append((mask & -mask).bit_length() - 1)
-        mask &= mask - 1
-    return found

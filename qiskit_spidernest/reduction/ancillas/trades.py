@@ -10,7 +10,8 @@ from operator import xor
 
 import numpy as np
 
-from qiskit_spidernest.reduction.ancillas.hadamards import Axis, Echelon, count_hadamards, ones
+from qiskit_spidernest.algebra.gadgets import set_bits
+from qiskit_spidernest.reduction.ancillas.hadamards import Axis, Echelon, count_hadamards
 from qiskit_spidernest.reduction.ancillas.windows import Window
 from qiskit_spidernest.reduction.lineage import Improvement
 
@@ -141,7 +142,7 @@ def _simplest(window: Window, removed: set[int], added: list[int]) -> Exchange:
     products: set[int] = set()
     for parity in new:
         products ^= {span.express(parity)}
-    return Exchange(offsets, [ones(product) for product in sorted(products - {0})])
+    return Exchange(offsets, [list(set_bits(product)) for product in sorted(products - {0})])
 
 
 def _trade(window: Window, exchanges: list[Exchange]) -> Trade:

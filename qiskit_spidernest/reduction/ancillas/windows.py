@@ -10,8 +10,9 @@ from itertools import accumulate, pairwise, starmap
 import numpy as np
 
 from qiskit_spidernest._native import _engine
+from qiskit_spidernest.algebra.gadgets import set_bits
 from qiskit_spidernest.deadline import Deadline
-from qiskit_spidernest.reduction.ancillas.hadamards import Axis, axes_of, ones, terms_of
+from qiskit_spidernest.reduction.ancillas.hadamards import Axis, axes_of, terms_of
 from qiskit_spidernest.reduction.lineage import Lineage
 from qiskit_spidernest.reduction.rounds import FEWEST_T_TO_GAIN
 from qiskit_spidernest.rotations import stretches
@@ -50,7 +51,7 @@ class Window:
         """Begin a search on a CNOT+T circuit with this matrix, its rotations numbered from 0."""
         rows: list[tuple[int, int, int]] = []
         for number, parity in enumerate(self.parities):
-            *controls, target = ones(parity)
+            *controls, target = set_bits(parity)
             ladder = [(int(Op.CX), control, target) for control in controls]
             rows += [*ladder, (int(Op.T), target, number), *ladder]
         gates = GateList(max(self.parities).bit_length(), np.array(rows, dtype=np.int64))
