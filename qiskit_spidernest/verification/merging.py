@@ -21,7 +21,7 @@ from qiskit_spidernest.verification.decision import proved
 from qiskit_spidernest.verification.phases import Angle
 from qiskit_spidernest.verification.verdict import EquivalenceResult
 
-# Merging keeps a square table of the qubits, and cannot be interrupted.
+# Merging cannot be interrupted, and its tableau can grow with the square of the qubits.
 _MOST_QUBITS = 10_000
 
 
